@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL = pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 # pip compiles what it installs, but not an editable checkout.
-COMPILE = $(BIN)/python -m compileall -q fuelswitch.py schemas factor_db pipelines
+COMPILE = $(BIN)/python -m compileall -q fuelswitch schemas factor_db pipelines
 
 .PHONY: run test lint bench docs
 

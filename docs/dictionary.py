@@ -4,9 +4,9 @@ from pathlib import Path
 
 from pandera.polars import DataFrameSchema
 
-from schemas import inputs, outputs
-from schemas.contract import key_of
-from schemas.issues import ERRORS, WARNINGS
+from fuelswitch.schemas import inputs, outputs
+from fuelswitch.schemas.contract import key_of
+from fuelswitch.schemas.issues import ERRORS, WARNINGS
 
 MARK = "<!-- From here on, written from the contracts by `make docs`. -->"
 _TYPES = {"Float64": "number", "Int64": "integer", "Int32": "integer", "Boolean": "true/false", "Date": "date"}

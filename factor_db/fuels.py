@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from factor_db.tables import data_table
+from fuelswitch.factor_db.tables import data_table
 
 
 def catalog() -> pl.DataFrame:

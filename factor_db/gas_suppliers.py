@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from schemas.words import fold, nearest
+from fuelswitch.schemas.words import fold, nearest
 
 _LEGAL_FORM = re.compile(r"株式会社|\(株\)|\b(?:co|ltd|inc|company|corporation|limited)\b")
 _KIND_OF_PLACE = re.compile(r"の?(?:供給)?(?:区域|地区|地域|エリア|市|県)$")

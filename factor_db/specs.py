@@ -4,11 +4,11 @@ from datetime import date
 
 import polars as pl
 
-from factor_db.analysis.combustion import CO2_PER_CARBON
-from factor_db.analysis.estimates import estimates
-from factor_db.analysis.faults import Checked, Fault, checked
-from factor_db.analysis.lots import is_in_lot, lot_faults, lot_values
-from schemas.issues import gathered, no_findings
+from fuelswitch.factor_db.analysis.combustion import CO2_PER_CARBON
+from fuelswitch.factor_db.analysis.estimates import estimates
+from fuelswitch.factor_db.analysis.faults import Checked, Fault, checked
+from fuelswitch.factor_db.analysis.lots import is_in_lot, lot_faults, lot_values
+from fuelswitch.schemas.issues import gathered, no_findings
 
 SPECS = pl.Schema(
     {

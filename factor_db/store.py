@@ -10,10 +10,10 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from factor_db.gas_suppliers import match_supplier, supplier_keys
-from factor_db.statistics import sd_from_interval
-from factor_db.tables import CONTRACTS, data_table, set_file
-from schemas.issues import Refusal
+from fuelswitch.factor_db.gas_suppliers import match_supplier, supplier_keys
+from fuelswitch.factor_db.statistics import sd_from_interval
+from fuelswitch.factor_db.tables import CONTRACTS, data_table, set_file
+from fuelswitch.schemas.issues import Refusal
 
 _OWN_ROWS = pl.Schema(
     {

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandera.polars as pa
 import polars as pl
 
-from schemas import factors
-from schemas.contract import conform, dtypes_of, key_of
+from fuelswitch.schemas import factors
+from fuelswitch.schemas.contract import conform, dtypes_of, key_of
 
 _DATA = Path(__file__).parent / "data"
 CONTRACTS = {str(contract.name): contract for contract in factors.TABLES}

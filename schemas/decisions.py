@@ -2,7 +2,7 @@
 
 from pandera.polars import Check, Column
 
-from schemas.contract import FINITE, column, table
+from fuelswitch.schemas.contract import FINITE, column, table
 
 BASE_SCENARIO = "base"
 OPTION_KINDS = ("plan", "alternative", "screening")

@@ -3,7 +3,7 @@
 import pandera.polars as pa
 from pandera.polars import Check
 
-from schemas.contract import column, table
+from fuelswitch.schemas.contract import column, table
 
 FACTOR_UNITS = ("kL", "t", "thousand Nm3", "MWh")
 MATERIALS = ("coal", "crude_oil", "oil_product", "gas")

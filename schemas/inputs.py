@@ -3,7 +3,7 @@
 import polars as pl
 from pandera.polars import Check
 
-from schemas.contract import column, table
+from fuelswitch.schemas.contract import column, table
 
 UNITS = (
     *("L", "kL", "gal", "bbl"),

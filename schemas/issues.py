@@ -9,7 +9,7 @@ from functools import cache
 
 import polars as pl
 
-from schemas.messages import Language, blanks, phrase, say
+from fuelswitch.schemas.messages import Language, blanks, phrase, say
 
 ERRORS = {
     "unreadable_file": "A file cannot be opened or decoded, or is past a size limit.",

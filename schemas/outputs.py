@@ -2,10 +2,10 @@
 
 from pandera.polars import Check, Column
 
-from schemas.contract import FINITE, column, table
-from schemas.decisions import ABATEMENT_CURVE, OPTIONS, SCENARIOS
-from schemas.inputs import FATE, METHODS, TIME_FORM
-from schemas.issues import ERRORS, WARNINGS
+from fuelswitch.schemas.contract import FINITE, column, table
+from fuelswitch.schemas.decisions import ABATEMENT_CURVE, OPTIONS, SCENARIOS
+from fuelswitch.schemas.inputs import FATE, METHODS, TIME_FORM
+from fuelswitch.schemas.issues import ERRORS, WARNINGS
 
 STATUSES = ("ok", "out_of_scope", "no_data", "no_plan", "error")
 CAUSES = ("quantity", "plan", "factor", "price", "added", "removed")

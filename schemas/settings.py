@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from schemas.messages import Language
+from fuelswitch.schemas.messages import Language
 
 Rate = Annotated[float, Field(ge=0, le=100)]
 Sum = Annotated[float, Field(ge=0, le=1e18)]

@@ -9,7 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import fuelswitch
-from pipelines.cli import main
+from fuelswitch.pipelines.interfaces.cli import main
 
 CASES = Path(__file__).parent / "cases" / "switch"
 
@@ -20,7 +20,7 @@ def run(portfolio, out, *options):
 
 def test_python_gives_the_published_tables_and_neither_imports_prefect(tmp_path):
     script = (
-        "import sys, fuelswitch; from pipelines.cli import main;"
+        "import sys, fuelswitch; from fuelswitch.pipelines.interfaces.cli import main;"
         "fuelswitch.calculate(sys.argv[1]); main(['run', sys.argv[1], '--direct']);"
         "sys.exit('prefect' in sys.modules)"
     )

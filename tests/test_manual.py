@@ -9,8 +9,8 @@ from string import Formatter
 
 import pytest
 
-from pipelines.cli import main
-from schemas.settings import Settings
+from fuelswitch.pipelines.interfaces.cli import main
+from fuelswitch.schemas.settings import Settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])

@@ -5,14 +5,14 @@ import unicodedata
 
 import polars as pl
 
-from factor_db.analysis import combustion, gas, regressions
-from factor_db.analysis.combustion import CO2_PER_CARBON
-from factor_db.analysis.faults import Checked, Fault, checked
-from factor_db.analysis.plausible import plausible
-from factor_db.analysis.stated import stated_values
-from factor_db.tables import data_table
-from factor_db.units import GAS
-from schemas.issues import gathered
+from fuelswitch.factor_db.analysis import combustion, gas, regressions
+from fuelswitch.factor_db.analysis.combustion import CO2_PER_CARBON
+from fuelswitch.factor_db.analysis.faults import Checked, Fault, checked
+from fuelswitch.factor_db.analysis.plausible import plausible
+from fuelswitch.factor_db.analysis.stated import stated_values
+from fuelswitch.factor_db.tables import data_table
+from fuelswitch.factor_db.units import GAS
+from fuelswitch.schemas.issues import gathered
 
 _ESTIMATED = {
     **dict.fromkeys(("estimated_hhv", "estimated_carbon", "lhv_gj_per_unit", "net_carbon_t_per_gj"), pl.Float64),

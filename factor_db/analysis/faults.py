@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from schemas.issues import ERRORS, findings, gathered
+from fuelswitch.schemas.issues import ERRORS, findings, gathered
 
 # Rows, and what was found in them.
 Checked = tuple[pl.DataFrame, pl.DataFrame]

@@ -6,11 +6,11 @@ from functools import cache
 
 import polars as pl
 
-from factor_db.analysis.combustion import co2max_pct
-from factor_db.analysis.faults import Checked, Fault, checked
-from factor_db.tables import data_table
-from schemas.issues import gathered
-from schemas.words import fold
+from fuelswitch.factor_db.analysis.combustion import co2max_pct
+from fuelswitch.factor_db.analysis.faults import Checked, Fault, checked
+from fuelswitch.factor_db.tables import data_table
+from fuelswitch.schemas.issues import gathered
+from fuelswitch.schemas.words import fold
 
 TOTAL_CARBON, COMBUSTIBLE_CARBON, ENERGY_ALLOCATION = "total_carbon", "combustible_carbon", "energy_allocation"
 _BLAST_FURNACE_GASES = ("blast_furnace_gas", "blast_furnace_gas_power")

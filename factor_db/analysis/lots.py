@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from factor_db.analysis.faults import Checked, Fault, checked
-from factor_db.statistics import half_width_per_sd
+from fuelswitch.factor_db.analysis.faults import Checked, Fault, checked
+from fuelswitch.factor_db.statistics import half_width_per_sd
 
 _BLEND_TOLERANCE_PCT = 0.5
 

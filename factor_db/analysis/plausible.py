@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from factor_db.analysis.combustion import CO2_PER_CARBON
-from factor_db.analysis.faults import Checked, Fault, checked
-from factor_db.store import FactorStore
+from fuelswitch.factor_db.analysis.combustion import CO2_PER_CARBON
+from fuelswitch.factor_db.analysis.faults import Checked, Fault, checked
+from fuelswitch.factor_db.store import FactorStore
 
 # From wet bark to hydrogen, from methanol to asphalt, from blast-furnace gas to butane.
 _LOWEST_GJ = {"t": 5.0, "kL": 15.0, "thousand Nm3": 2.0, "MWh": 3.59}

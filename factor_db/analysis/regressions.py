@@ -7,10 +7,10 @@ from collections.abc import Collection
 
 import polars as pl
 
-from factor_db.analysis.faults import Checked, Fault, checked
-from factor_db.tables import data_table
-from schemas.factors import OIL_DUMMIES, RESULTS
-from schemas.issues import gathered
+from fuelswitch.factor_db.analysis.faults import Checked, Fault, checked
+from fuelswitch.factor_db.tables import data_table
+from fuelswitch.schemas.factors import OIL_DUMMIES, RESULTS
+from fuelswitch.schemas.issues import gathered
 
 JIS = "JIS K 2279"
 MISPRINTED = ("4-2-8-3", "4-2-8-5", "4-2-8-10")

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from factor_db.analysis.combustion import CO2_PER_CARBON
-from factor_db.analysis.faults import Checked, Fault, checked
-from factor_db.tables import data_table
-from factor_db.units import GAS, HEAT, INVOICED, factor_units_per, measure_of, size_of
+from fuelswitch.factor_db.analysis.combustion import CO2_PER_CARBON
+from fuelswitch.factor_db.analysis.faults import Checked, Fault, checked
+from fuelswitch.factor_db.tables import data_table
+from fuelswitch.factor_db.units import GAS, HEAT, INVOICED, factor_units_per, measure_of, size_of
 
 # Two factors that were rounded for print may differ by this much.
 _ROUNDING = 0.01

@@ -4,25 +4,25 @@ from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
 
-from pipelines.analysis.totals import totals
-from pipelines.analysis.uncertainty import factor_errors, with_range
-from pipelines.batches.ledger import Ledger
-from pipelines.checks.blame import softened
-from pipelines.issue_table import locations, refusal, with_acceptance
-from pipelines.tables.figures import Figures
-from pipelines.tables.records import fate_counts, records_table
-from pipelines.tables.results import Results
-from schemas import outputs
-from schemas.contract import empty
-from schemas.inputs import FATE
-from schemas.issues import gathered, no_findings, worded
+from fuelswitch.pipelines.analysis.tables.figures import Figures
+from fuelswitch.pipelines.analysis.tables.records import fate_counts, records_table
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.analysis.totals import totals
+from fuelswitch.pipelines.analysis.uncertainty import factor_errors, with_range
+from fuelswitch.pipelines.checks.impact import downgrade_unused_errors
+from fuelswitch.pipelines.ingest.batches.ledger import Ledger
+from fuelswitch.schemas import outputs
+from fuelswitch.schemas.contract import empty
+from fuelswitch.schemas.inputs import FATE
+from fuelswitch.schemas.issue_table import locations, refusal, with_acceptance
+from fuelswitch.schemas.issues import gathered, no_findings, worded
 
 _IDS = ["site_id", "furnace_id"]
 
 
 def build_tables(figures: Figures, ledger: Ledger) -> Results:
     reference = figures.reference
-    found = softened(gathered([ledger.findings, figures.findings]), figures.verdicts)
+    found = downgrade_unused_errors(gathered([ledger.findings, figures.findings]), figures.verdicts)
     furnaces = figures.furnaces
     has_monitoring = figures.tables["monitoring"].select(pl.col("is_complete").any()).collect().item()
     if not (furnaces["baseline_co2_t"].count() or furnaces["co2_reduction_t"].count() or has_monitoring):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.analysis.stepwise import FUEL_TERMS, PLAN_TERMS, ROUNDING, STEPS, old, with_steps
-from schemas.outputs import MEASURES
+from fuelswitch.pipelines.analysis.stepwise import FUEL_TERMS, PLAN_TERMS, ROUNDING, STEPS, old, with_steps
+from fuelswitch.schemas.outputs import MEASURES
 
 _ID = ("site_id", "furnace_id")
 # A saving is a difference, so its rounding error goes by the size of what was subtracted.

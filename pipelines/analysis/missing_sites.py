@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from pipelines.months import month_number, month_of
-from schemas.issues import findings, gathered
+from fuelswitch.schemas.issues import findings, gathered
+from fuelswitch.schemas.months import month_number, month_of
 
 _LAST, _LAST_BEFORE = pl.col("last_record_month"), pl.col("last_record_month_before")
 

@@ -5,8 +5,8 @@ The published `furnaces` and `fuels` hold all that the methods need, so the earl
 
 import polars as pl
 
-from pipelines.methods import evaluate
-from schemas.outputs import MEASURES
+from fuelswitch.pipelines.methods import evaluate
+from fuelswitch.schemas.outputs import MEASURES
 
 # Sums of the same records in another order or unit differ by far less; one litre in a year's fuel by far more.
 ROUNDING = 1e-11

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pipelines.sums import total_if_any
+from fuelswitch.schemas.sums import total_if_any
 
 _ENERGY_AND_CO2 = (
     *("baseline_energy_gj", "baseline_co2_t", "baseline_crude_oil_kl"),

@@ -6,8 +6,8 @@ error's effects are added up over furnaces, and only then are different errors a
 
 import polars as pl
 
-from pipelines.sums import total_if_all
-from pipelines.tables.figures import Figures
+from fuelswitch.pipelines.analysis.tables.figures import Figures
+from fuelswitch.schemas.sums import total_if_all
 
 _Z_95 = 1.959964
 # Where an error cancels, rounding leaves far less than this share of the furnace's CO2.

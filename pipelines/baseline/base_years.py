@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from pipelines.baseline.provenance import with_provenance
-from pipelines.batches.batch import Batch
-from pipelines.months import AVERAGE, first_day, label
-from pipelines.sums import total
-from schemas.issues import findings, gathered
+from fuelswitch.pipelines.baseline.provenance import with_provenance
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.schemas.issues import findings, gathered
+from fuelswitch.schemas.months import AVERAGE, first_day, label
+from fuelswitch.schemas.sums import total
 
 _HISTORY_MONTHS = 11
 _BILLED_MONTHLY = 11

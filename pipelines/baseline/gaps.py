@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from pipelines.batches.batch import Batch
-from pipelines.checks.periods import is_open_year
-from pipelines.months import AVERAGE, days_between, first_day, last_day
+from fuelswitch.pipelines.checks.periods import is_open_year
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.schemas.months import AVERAGE, days_between, first_day, last_day
 
 _SUPPLY = ["furnace", "stream", "is_shared", "meter_id"]
 # Billing periods are often typed a day or two short. That is forgiven once the next bill is there.
@@ -50,7 +50,7 @@ def missing_bills(pieces: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     ).unique()
 
 
-def lopsided_months(pieces: pl.DataFrame, made: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+def months_with_mismatched_days(pieces: pl.DataFrame, made: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     """Months before a change in which the records of fuel and of production begin, or end, on different days."""
     if made.is_empty():
         return made.select("furnace", "month")

@@ -5,13 +5,13 @@ A missing factor is NaN here, not null: a sum skips nulls, and the fuel would lo
 
 import polars as pl
 
-from pipelines.batches.batch import Batch
-from pipelines.checks.blame import in_use
-from pipelines.months import AVERAGE, days_between, first_day, label
-from pipelines.reference.electricity import TAKES_GRID_FACTOR
-from pipelines.reference.factor_book import FACTOR_COLUMNS
-from pipelines.sums import total, total_if_any
-from schemas.issues import findings, gathered
+from fuelswitch.pipelines.checks.impact import in_use
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.ingest.reference.electricity import TAKES_GRID_FACTOR
+from fuelswitch.pipelines.ingest.reference.factor_book import FACTOR_COLUMNS
+from fuelswitch.schemas.issues import findings, gathered
+from fuelswitch.schemas.months import AVERAGE, days_between, first_day, label
+from fuelswitch.schemas.sums import total, total_if_any
 
 _NAN = float("nan")
 _VALUES = ("hhv_gj_per_unit", "co2_t_per_unit")

@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from factor_db.units import factor_units_per
-from pipelines.months import AVERAGE, label
-from pipelines.reference.bundle import Reference
-from pipelines.sums import total
-from schemas.issues import findings
+from fuelswitch.factor_db.units import factor_units_per
+from fuelswitch.pipelines.ingest.reference.bundle import Reference
+from fuelswitch.schemas.issues import findings
+from fuelswitch.schemas.months import AVERAGE, label
+from fuelswitch.schemas.sums import total
 
 
 def paid_prices(monthly: pl.DataFrame, cut_off: pl.Expr) -> pl.DataFrame:

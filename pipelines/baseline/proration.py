@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from pipelines.baseline.gaps import lopsided_months, missing_bills
-from pipelines.batches.batch import Batch
-from pipelines.checks.periods import is_open_year
-from pipelines.months import AVERAGE, days_between, first_day, last_day
-from pipelines.sums import total
+from fuelswitch.pipelines.baseline.gaps import missing_bills, months_with_mismatched_days
+from fuelswitch.pipelines.checks.periods import is_open_year
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.schemas.months import AVERAGE, days_between, first_day, last_day
+from fuelswitch.schemas.sums import total
 
 
 def prorate(records: pl.DataFrame, *amounts: str) -> pl.DataFrame:
@@ -72,6 +72,6 @@ def spread_over_months(batch: Batch) -> Batch:
         made.filter(~pl.col("is_open_year") | (pl.col("month") < batch.of_furnace("monitored_from")))
         .group_by("furnace", "month")
         .agg(production=total(pl.col("quantity")), production_unit=pl.col("unit").first())
-        .join(lopsided_months(pieces, made, batch), on=["furnace", "month"], how="anti")
+        .join(months_with_mismatched_days(pieces, made, batch), on=["furnace", "month"], how="anti")
     )
     return batch.advanced(pieces=pieces, gaps=missing_bills(pieces, batch), output=output, counted=pl.DataFrame())

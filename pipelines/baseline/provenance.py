@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pipelines.batches.batch import Batch
+from fuelswitch.pipelines.ingest.batches.batch import Batch
 
 _AND = " | "
 

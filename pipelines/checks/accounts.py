@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.near_ids import look_alikes, loosely, site_hints
-from pipelines.sums import total
-from schemas.issues import findings, gathered
+from fuelswitch.schemas.issues import findings, gathered
+from fuelswitch.schemas.near_ids import look_alikes, loosely, site_hints
+from fuelswitch.schemas.sums import total
 
 _IDS = ["site_id", "furnace_id"]
 

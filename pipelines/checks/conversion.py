@@ -5,12 +5,12 @@ The work is done once for each distinct site, furnace, fuel and unit (a "kind"),
 
 import polars as pl
 
-from factor_db.units import GAS, HEAT, INVOICED, factor_units_per, measure_of, pressure_correction
-from pipelines.checks.accounts import Accounts
-from pipelines.checks.faults import Fault
-from pipelines.checks.plausibility import is_plausible_price
-from pipelines.months import AVERAGE, month_of
-from pipelines.reference.bundle import Reference
+from fuelswitch.factor_db.units import GAS, HEAT, INVOICED, factor_units_per, measure_of, pressure_correction
+from fuelswitch.pipelines.checks.accounts import Accounts
+from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.plausibility import is_plausible_price
+from fuelswitch.pipelines.ingest.reference.bundle import Reference
+from fuelswitch.schemas.months import AVERAGE, month_of
 
 _KIND = ["site_id", "furnace_id", "fuel", "unit", "price_unit"]
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from pipelines.batches.batch import Batch
-from pipelines.issue_table import locations
-from schemas.issues import findings
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.schemas.issue_table import locations
+from fuelswitch.schemas.issues import findings
 
 _AS_WRITTEN = ("source", "source_row", "source_column", "site_id", "furnace_id", "fuel", "invoice_id")
 

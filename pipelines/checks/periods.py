@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import Fault
 
 
 def overlapping_periods(rows: pl.DataFrame) -> Fault:

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from pipelines.checks.faults import Fault
-from pipelines.sums import total
+from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.schemas.sums import total
 
 SLIP_RATIO = 100
 OUTLIER_RATIO = 5

@@ -2,15 +2,15 @@
 
 import polars as pl
 
-from factor_db.units import measure_of, size_of
-from pipelines.batches.batch import Batch
-from pipelines.checks.blame import weighed, with_months
-from pipelines.checks.plausibility import OUTLIER_RATIO, OUTLIER_RECORDS, SLIP_RATIO
-from pipelines.issue_table import with_acceptance
-from pipelines.months import days_between
-from pipelines.near_ids import loosely
-from schemas.issues import findings, gathered
-from schemas.words import fold
+from fuelswitch.factor_db.units import measure_of, size_of
+from fuelswitch.pipelines.checks.impact import impact_on_furnaces, with_months
+from fuelswitch.pipelines.checks.plausibility import OUTLIER_RATIO, OUTLIER_RECORDS, SLIP_RATIO
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.schemas.issue_table import with_acceptance
+from fuelswitch.schemas.issues import findings, gathered
+from fuelswitch.schemas.months import days_between
+from fuelswitch.schemas.near_ids import loosely
+from fuelswitch.schemas.words import fold
 
 _IDS = ["site_id", "furnace_id"]
 _CELL = ["source", "source_row", "source_column"]
@@ -37,7 +37,7 @@ def check_production(batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataF
     # A row of `f-1`, or of no furnace, is most likely that of a replaced furnace at its site.
     meant = strangers.join(replaced.rename({"furnace_id": "registered"}), on="site_id")
     meant = meant.filter((loosely("furnace_id") == loosely("registered")).fill_null(True))
-    verdicts = pl.concat(weighed(part, batch.reference.this_month) for part in (bad, meant))
+    verdicts = pl.concat(impact_on_furnaces(part, batch.reference.this_month) for part in (bad, meant))
     times = ("time_form", "period_start", "period_end", "first_month", "last_month")
     return counted.select("furnace", *times, "quantity", "unit"), found, verdicts
 

@@ -2,20 +2,20 @@
 
 import polars as pl
 
-from pipelines.batches.batch import Batch
-from pipelines.checks.accounts import Accounts, doubts_about, match_accounts
-from pipelines.checks.blame import in_use, verdicts
-from pipelines.checks.conversion import convert, kinds_of, streams_of
-from pipelines.checks.faults import Fault, cited
-from pipelines.checks.periods import dates_within_bills, mixed_periods, open_years, overlapping_periods
-from pipelines.checks.plausibility import forgotten_quantities, implausible_rows
-from pipelines.checks.production import check_production
-from pipelines.checks.register import base_period, furnace_table, implied_register, up_to_last_bill
-from pipelines.checks.repeats import find_repeats
-from pipelines.issue_table import with_acceptance
-from pipelines.months import AVERAGE
-from schemas.inputs import FATE
-from schemas.issues import gathered
+from fuelswitch.pipelines.checks.accounts import Accounts, doubts_about, match_accounts
+from fuelswitch.pipelines.checks.conversion import convert, kinds_of, streams_of
+from fuelswitch.pipelines.checks.faults import Fault, cited
+from fuelswitch.pipelines.checks.impact import in_use, verdicts
+from fuelswitch.pipelines.checks.periods import dates_within_bills, mixed_periods, open_years, overlapping_periods
+from fuelswitch.pipelines.checks.plausibility import forgotten_quantities, implausible_rows
+from fuelswitch.pipelines.checks.production import check_production
+from fuelswitch.pipelines.checks.register import base_period, furnace_table, implied_register, up_to_last_bill
+from fuelswitch.pipelines.checks.repeats import find_repeats
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.schemas.inputs import FATE
+from fuelswitch.schemas.issue_table import with_acceptance
+from fuelswitch.schemas.issues import gathered
+from fuelswitch.schemas.months import AVERAGE
 
 _IDS = ["site_id", "furnace_id"]
 # More than the days from 1900 to 2300, so that a stream and two days fit one sortable number.
@@ -36,7 +36,7 @@ def check_records(batch: Batch) -> Batch:
     rows, faults = convert(batch.purchases, kind, kinds, streams, reference)
     batch = batch.advanced(furnaces=up_to_last_bill(furnaces, rows, accounts.reach))
     periods = _periods_in_use(batch, accounts)
-    first_findings, rejected = _judged([*faults, *_homeless(rows, accounts)], batch)
+    first_findings, rejected = _judged([*faults, *_unknown_accounts(rows, accounts)], batch)
     counted = _by_stream_and_time(_without(rows.filter(~pl.col("is_rejected")), rejected))
     counted, repeated, faults = find_repeats(counted)
     faults += [
@@ -69,7 +69,7 @@ def _without(rows: pl.DataFrame, numbers: pl.Series) -> pl.DataFrame:
     return rows.filter(~pl.col("row").is_in(numbers.implode())) if numbers.len() else rows
 
 
-def _homeless(rows: pl.DataFrame, accounts: Accounts) -> list[Fault]:
+def _unknown_accounts(rows: pl.DataFrame, accounts: Accounts) -> list[Fault]:
     lost = accounts.table.filter(pl.col("problem").is_not_null()).select(
         "account",
         "problem",

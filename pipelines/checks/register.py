@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from pipelines.months import fiscal_year, month_of
-from pipelines.reference.bundle import Reference
-from schemas.contract import empty
-from schemas.inputs import FURNACES
-from schemas.issues import findings, gathered
+from fuelswitch.pipelines.ingest.reference.bundle import Reference
+from fuelswitch.schemas.contract import empty
+from fuelswitch.schemas.inputs import FURNACES
+from fuelswitch.schemas.issues import findings, gathered
+from fuelswitch.schemas.months import fiscal_year, month_of
 
 # The id of a furnace that stands for a site whose purchases name none.
 WHOLE_SITE = "whole_site"

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import Fault
 
 _IDS = ("invoice_id", "meter_id")
 _EQUAL = ("slot", "is_charge", "value")

@@ -9,23 +9,23 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.ingest.containers.decoding import decoded
-from pipelines.ingest.containers.delimited import read_delimited, read_together, separator_of
-from pipelines.ingest.containers.disk import read_bytes
-from pipelines.ingest.containers.grid import Form, Grid, Unreadable
-from pipelines.ingest.containers.parquet import read_parquet
-from pipelines.ingest.shapes.blocks import Origin, block_of
-from pipelines.ingest.shapes.doubts_around import doubts_around
-from pipelines.ingest.shapes.given import given_for
-from pipelines.ingest.shapes.headings import Headings
-from pipelines.ingest.shapes.layout import TIME_COLUMNS, Layout
-from pipelines.ingest.shapes.names import Place, site_of_file
-from pipelines.ingest.shapes.row_marks import merged_sums
-from pipelines.ingest.shapes.sections import Section, sections_of
-from pipelines.ingest.sheet_choice import chosen_sheets
-from pipelines.ingest.table import SOURCE_COLUMNS, Table, row_schema
-from pipelines.ingest.values.rows import parse_block
-from schemas.issues import finding, gathered
+from fuelswitch.pipelines.ingest.containers.decoding import decoded
+from fuelswitch.pipelines.ingest.containers.delimited import read_delimited, read_together, separator_of
+from fuelswitch.pipelines.ingest.containers.disk import read_bytes
+from fuelswitch.pipelines.ingest.containers.grid import Form, Grid, Unreadable
+from fuelswitch.pipelines.ingest.containers.parquet import read_parquet
+from fuelswitch.pipelines.ingest.shapes.blocks import Origin, block_of
+from fuelswitch.pipelines.ingest.shapes.doubts_around import doubts_around
+from fuelswitch.pipelines.ingest.shapes.given import given_for
+from fuelswitch.pipelines.ingest.shapes.headings import Headings
+from fuelswitch.pipelines.ingest.shapes.layout import TIME_COLUMNS, Layout
+from fuelswitch.pipelines.ingest.shapes.names import Place, site_of_file
+from fuelswitch.pipelines.ingest.shapes.row_marks import merged_sums
+from fuelswitch.pipelines.ingest.shapes.sections import Section, sections_of
+from fuelswitch.pipelines.ingest.sheet_choice import chosen_sheets
+from fuelswitch.pipelines.ingest.table import SOURCE_COLUMNS, Table, row_schema
+from fuelswitch.pipelines.ingest.values.rows import parse_block
+from fuelswitch.schemas.issues import finding, gathered
 
 _SMALL_BYTES = 1_000_000
 _NUMBER_CELL = re.compile(rb'(?:^|[,;\t|])"?-?[0-9][-0-9.,/]*"?(?:[,;\t|\r\n]|$)')
@@ -208,11 +208,11 @@ def _sole_header(text: bytes) -> bytes | None:
 def _binary_grids(data: bytes) -> list[Grid] | None:
     """By its first bytes, not its name: many an .xls is text. The Excel readers are slow to import."""
     if data.startswith(b"PK\x03\x04"):
-        from pipelines.ingest.containers.xlsx import read_xlsx
+        from fuelswitch.pipelines.ingest.containers.xlsx import read_xlsx
 
         return read_xlsx(data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        from pipelines.ingest.containers.xls import read_xls
+        from fuelswitch.pipelines.ingest.containers.xls import read_xls
 
         return read_xls(data)
     return [read_parquet(data)] if data.startswith(b"PAR1") else None

@@ -8,9 +8,9 @@ from datetime import date
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from factor_db.fuels import fuel_names
-from schemas.settings import Settings
-from schemas.words import fold, nearest, vocabulary
+from fuelswitch.factor_db.fuels import fuel_names
+from fuelswitch.schemas.settings import Settings
+from fuelswitch.schemas.words import fold, nearest, vocabulary
 
 IGNORE = "ignore"
 _NEAR = 0.8  # a suggestion is pasted into the settings, so a far-fetched one does harm

@@ -12,19 +12,19 @@ from typing import Any
 import pandera.polars as pa
 import polars as pl
 
-from pipelines.ingest.chunk import Chunk
-from pipelines.ingest.containers.disk import read_bytes
-from pipelines.ingest.containers.grid import Unreadable
-from pipelines.ingest.lexicon import Lexicon, meanings
-from pipelines.ingest.settings_file import factor_set_names, parsed_toml, resolved, settings_of
-from pipelines.ingest.shapes.headings import Headings
-from pipelines.ingest.table import SOURCE_COLUMNS, Table
-from pipelines.overlap import overlapped
-from schemas.inputs import FURNACES, OWN_FACTORS, PURCHASES, SIDE_TABLES
-from schemas.issues import Refusal, finding, gathered
-from schemas.messages import Language
-from schemas.settings import Settings
-from schemas.words import fold, nearest
+from fuelswitch.pipelines.ingest.chunk import Chunk
+from fuelswitch.pipelines.ingest.containers.disk import read_bytes
+from fuelswitch.pipelines.ingest.containers.grid import Unreadable
+from fuelswitch.pipelines.ingest.lexicon import Lexicon, meanings
+from fuelswitch.pipelines.ingest.overlap import overlapped
+from fuelswitch.pipelines.ingest.settings_file import factor_set_names, parsed_toml, resolved, settings_of
+from fuelswitch.pipelines.ingest.shapes.headings import Headings
+from fuelswitch.pipelines.ingest.table import SOURCE_COLUMNS, Table
+from fuelswitch.schemas.inputs import FURNACES, OWN_FACTORS, PURCHASES, SIDE_TABLES
+from fuelswitch.schemas.issues import Refusal, finding, gathered
+from fuelswitch.schemas.messages import Language
+from fuelswitch.schemas.settings import Settings
+from fuelswitch.schemas.words import fold, nearest
 
 SETTINGS_FILE = "portfolio.toml"
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet")

@@ -9,16 +9,16 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from factor_db.store import FactorStore
-from pipelines.ingest.containers.decoding import decoded
-from pipelines.ingest.containers.grid import Unreadable
-from pipelines.ingest.lexicon import IGNORE, Lexicon, meanings, plain
-from pipelines.ingest.shapes.headings import kinds_of
-from pipelines.ingest.values.dates import sole_reading
-from schemas.inputs import OWN_FACTORS, PURCHASES, SIDE_TABLES, UNITS
-from schemas.issues import Refusal
-from schemas.settings import Defaults, Economics, Scenario, Settings
-from schemas.words import fold, nearest, vocabulary
+from fuelswitch.factor_db.store import FactorStore
+from fuelswitch.pipelines.ingest.containers.decoding import decoded
+from fuelswitch.pipelines.ingest.containers.grid import Unreadable
+from fuelswitch.pipelines.ingest.lexicon import IGNORE, Lexicon, meanings, plain
+from fuelswitch.pipelines.ingest.shapes.headings import kinds_of
+from fuelswitch.pipelines.ingest.values.dates import sole_reading
+from fuelswitch.schemas.inputs import OWN_FACTORS, PURCHASES, SIDE_TABLES, UNITS
+from fuelswitch.schemas.issues import Refusal
+from fuelswitch.schemas.settings import Defaults, Economics, Scenario, Settings
+from fuelswitch.schemas.words import fold, nearest, vocabulary
 
 _STRING_OR_SIGN = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*|[“”][^“”"\n]*[“”"]|[^\x00-\x7f]""")
 _BARE_KEY = re.compile(r"""^([ \t]*)([^\s"'#=\[][^"'#=\n]*?)([ \t]*=)""", re.MULTILINE)

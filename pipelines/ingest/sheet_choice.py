@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from pipelines.ingest.containers.grid import Grid, rows_of
-from pipelines.ingest.lexicon import pattern, plain
-from pipelines.ingest.shapes.header_rows import SEARCHED_ROWS
-from pipelines.ingest.shapes.headings import Headings
-from pipelines.ingest.shapes.layout import TIME_COLUMNS
-from pipelines.ingest.shapes.names import sheet_label
-from pipelines.ingest.shapes.sections import Section, sections_of
-from pipelines.ingest.shapes.surroundings import time_in
+from fuelswitch.pipelines.ingest.containers.grid import Grid, rows_of
+from fuelswitch.pipelines.ingest.lexicon import pattern, plain
+from fuelswitch.pipelines.ingest.shapes.header_rows import SEARCHED_ROWS
+from fuelswitch.pipelines.ingest.shapes.headings import Headings
+from fuelswitch.pipelines.ingest.shapes.layout import TIME_COLUMNS
+from fuelswitch.pipelines.ingest.shapes.names import sheet_label
+from fuelswitch.pipelines.ingest.shapes.sections import Section, sections_of
+from fuelswitch.pipelines.ingest.shapes.surroundings import time_in
 
 
 class Sheet(NamedTuple):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandera.polars as pa
 import polars as pl
 
-from schemas.contract import dtypes_of
-from schemas.inputs import FATE, TIME_FORM
-from schemas.issues import SOURCES
+from fuelswitch.schemas.contract import dtypes_of
+from fuelswitch.schemas.inputs import FATE, TIME_FORM
+from fuelswitch.schemas.issues import SOURCES
 
 _ABOUT = (
     "table",  # the contract's name; null for a file that is no table

@@ -8,10 +8,10 @@ from typing import Any
 
 import xlsxwriter
 
-from factor_db.fuels import catalog
-from pipelines.ingest.portfolio import SETTINGS_FILE
-from schemas.issues import Refusal
-from schemas.messages import Language, say, template
+from fuelswitch.factor_db.fuels import catalog
+from fuelswitch.pipelines.ingest.portfolio import SETTINGS_FILE
+from fuelswitch.schemas.issues import Refusal
+from fuelswitch.schemas.messages import Language, say, template
 
 _FORMS = {
     "purchases.xlsx": ("site_id", "furnace_id", "month", "fuel", "quantity", "unit", "amount"),

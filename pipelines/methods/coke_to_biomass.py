@@ -5,11 +5,11 @@ Coke's CO2 per GJ is its carbon factor × 44/12, so eq. 2 and 3 are a quantity o
 
 import polars as pl
 
-from pipelines.batches.batch import Batch
-from pipelines.methods.fuel_switch import heat_of, target_for_heat
-from pipelines.methods.screening import condition, shown
-from pipelines.months import first_day
-from pipelines.sums import total_if_all
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.methods.fuel_switch import heat_of, target_for_heat
+from fuelswitch.pipelines.methods.screening import condition, shown
+from fuelswitch.schemas.months import first_day
+from fuelswitch.schemas.sums import total_if_all
 
 _IS_COKE = pl.col("fuel") == "coke"
 
@@ -31,7 +31,7 @@ def covers() -> pl.Expr:
     return _IS_COKE | ((pl.col("phase") == "project") & pl.col("is_biogenic"))
 
 
-def balance(plans: pl.DataFrame, measured: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
+def yearly_quantities(plans: pl.DataFrame, measured: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
     """The plan replaces a share of last year's coke by heat. Monitored figures work the coke back from the heat."""
     is_planned, share = pl.col("basis") == "planned", pl.col("planned_biomass_share_pct") / 100
     plans = plans.join(heat_of(measured), on="furnace")

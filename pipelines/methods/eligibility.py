@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from pipelines.batches.batch import Batch
-from pipelines.methods.fuel_switch import ELECTRICITY
-from pipelines.methods.interface import by_method
-from pipelines.reference.bundle import Reference
-from pipelines.sums import total, total_if_all
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.ingest.reference.bundle import Reference
+from fuelswitch.pipelines.methods.fuel_switch import ELECTRICITY
+from fuelswitch.pipelines.methods.interface import by_method
+from fuelswitch.schemas.sums import total, total_if_all
 
 _COLUMNS = ("method", "criterion", "result", "evidence", "fill_in", "documents")
 

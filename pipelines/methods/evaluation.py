@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from pipelines.methods.fuel_switch import co2_t, cost, energy_gj
-from pipelines.methods.interface import by_method
-from pipelines.sums import total, total_if_all
+from fuelswitch.pipelines.methods.fuel_switch import co2_t, cost, energy_gj
+from fuelswitch.pipelines.methods.interface import by_method
+from fuelswitch.schemas.sums import total, total_if_all
 
 _KEY = ["furnace", "phase", "fuel"]
 
@@ -25,7 +25,7 @@ def evaluate(plans: pl.DataFrame, measured: pl.DataFrame, rates: pl.DataFrame) -
     """
     rated = measured.join(rates, on=_KEY, how="left", validate="1:1", maintain_order="left")
     derived = [
-        method.balance(those, rated.join(those, on="furnace", how="semi", maintain_order="left"), rates)
+        method.yearly_quantities(those, rated.join(those, on="furnace", how="semi", maintain_order="left"), rates)
         for method, those in by_method(plans.filter(pl.col("status") == "ok"))
     ]
     derived_rows = pl.concat([measured.select(*_KEY, "quantity").clear(), *derived])

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from pipelines.batches.batch import Batch
-from pipelines.sums import total, total_if_all
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.schemas.sums import total, total_if_all
 
 ELECTRICITY = ("electricity", "self_generated_electricity")
 TOOL_FACTOR_SET = "moe-furnace-1.0"
@@ -81,7 +81,7 @@ def covers() -> pl.Expr:
     return pl.lit(True)
 
 
-def balance(plans: pl.DataFrame, measured: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
+def yearly_quantities(plans: pl.DataFrame, measured: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
     """The same gross heat before and after."""
     return target_for_heat(plans.join(heat_of(measured), on="furnace"), rates)
 

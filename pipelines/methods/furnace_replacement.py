@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from pipelines.baseline.monthly import with_grid_factor
-from pipelines.baseline.provenance import with_provenance
-from pipelines.batches.batch import Batch
-from pipelines.methods.fuel_switch import ELECTRICITY, heat_of, target_for_heat
-from pipelines.methods.screening import condition, shown
-from pipelines.months import first_day
-from pipelines.sums import total
+from fuelswitch.pipelines.baseline.monthly import with_grid_factor
+from fuelswitch.pipelines.baseline.provenance import with_provenance
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.methods.fuel_switch import ELECTRICITY, heat_of, target_for_heat
+from fuelswitch.pipelines.methods.screening import condition, shown
+from fuelswitch.schemas.months import first_day
+from fuelswitch.schemas.sums import total
 
 _GAS = ("city_gas", "city_gas_12a_13a_supply", "lng", "lng_vaporized")
 _LPG = ("lpg", "propane", "butane")
@@ -34,7 +34,7 @@ def covers() -> pl.Expr:
     return pl.lit(True)
 
 
-def balance(plans: pl.DataFrame, measured: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
+def yearly_quantities(plans: pl.DataFrame, measured: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
     """The plan is the year before, less the planned saving. Monitored figures are measured on both sides."""
     planned = plans.filter(pl.col("basis") == "planned").join(heat_of(measured), on="furnace")
     return target_for_heat(

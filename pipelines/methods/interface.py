@@ -5,8 +5,8 @@ from typing import Protocol
 
 import polars as pl
 
-from pipelines.batches.batch import Batch
-from pipelines.methods import coke_to_biomass, fuel_switch, furnace_replacement
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.methods import coke_to_biomass, fuel_switch, furnace_replacement
 
 
 class Method(Protocol):
@@ -16,7 +16,7 @@ class Method(Protocol):
     def covers(self) -> pl.Expr:
         """Which rows of `phase`, `fuel` and `is_biogenic` lie within the method's boundary."""
 
-    def balance(self, plans: pl.DataFrame, measured: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
+    def yearly_quantities(self, plans: pl.DataFrame, measured: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
         """The yearly quantities that follow from the measured ones: `furnace`, `phase`, `fuel`, `quantity`."""
 
     def counterfactual(self, bought: pl.DataFrame, batch: Batch) -> pl.DataFrame:

@@ -2,14 +2,14 @@
 
 import polars as pl
 
-from pipelines.baseline.provenance import distinct_sources, weighted, with_provenance
-from pipelines.batches.batch import Batch
-from pipelines.methods.evaluation import co2_reduction_t
-from pipelines.methods.interface import by_method
-from pipelines.months import first_day, label
-from pipelines.reference.electricity import KWH_PER_MWH
-from pipelines.sums import total, total_if_all
-from schemas.issues import findings, gathered
+from fuelswitch.pipelines.baseline.provenance import distinct_sources, weighted, with_provenance
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.ingest.reference.electricity import KWH_PER_MWH
+from fuelswitch.pipelines.methods.evaluation import co2_reduction_t
+from fuelswitch.pipelines.methods.interface import by_method
+from fuelswitch.schemas.issues import findings, gathered
+from fuelswitch.schemas.months import first_day, label
+from fuelswitch.schemas.sums import total, total_if_all
 
 _IS_REPLACED = pl.col("method") == "furnace_replacement"
 # No new furnace does with a tenth of the old one's heat.

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from pipelines.baseline.prices import with_prices
-from pipelines.reference.bundle import Reference
-from pipelines.reference.electricity import TAKES_GRID_FACTOR
-from schemas.issues import findings, gathered
+from fuelswitch.pipelines.baseline.prices import with_prices
+from fuelswitch.pipelines.ingest.reference.bundle import Reference
+from fuelswitch.pipelines.ingest.reference.electricity import TAKES_GRID_FACTOR
+from fuelswitch.schemas.issues import findings, gathered
 
 RATE_COLUMNS = (
     *("furnace", "phase", "fuel", "unit", "hhv_gj_per_unit", "co2_t_per_unit"),

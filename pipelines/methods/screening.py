@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from schemas.messages import Language, blanks, phrase, say
+from fuelswitch.schemas.messages import Language, blanks, phrase, say
 
 
 def shown(figure: pl.Expr) -> pl.Expr:

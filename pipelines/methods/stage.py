@@ -2,16 +2,16 @@
 
 import polars as pl
 
-from pipelines.baseline.prices import paid_prices, with_prices
-from pipelines.batches.batch import Batch
-from pipelines.checks.plausibility import is_plausible_price
-from pipelines.methods.eligibility import screened
-from pipelines.methods.evaluation import evaluate
-from pipelines.methods.interface import METHODS, by_method
-from pipelines.methods.monitoring import USE, incomplete_months, latest_year, monitored_months, monitored_use
-from pipelines.methods.rates import RATE_COLUMNS, target_rates, with_planned_grid_factor, without_grid_factor
-from pipelines.months import label
-from schemas.issues import findings, gathered
+from fuelswitch.pipelines.baseline.prices import paid_prices, with_prices
+from fuelswitch.pipelines.checks.plausibility import is_plausible_price
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.methods.eligibility import screened
+from fuelswitch.pipelines.methods.evaluation import evaluate
+from fuelswitch.pipelines.methods.interface import METHODS, by_method
+from fuelswitch.pipelines.methods.monitoring import USE, incomplete_months, latest_year, monitored_months, monitored_use
+from fuelswitch.pipelines.methods.rates import RATE_COLUMNS, target_rates, with_planned_grid_factor, without_grid_factor
+from fuelswitch.schemas.issues import findings, gathered
+from fuelswitch.schemas.months import label
 
 _MEASURED = ("furnace", "phase", "fuel", "quantity", "whole_site_quantity", "invoiced_heat_gj")
 

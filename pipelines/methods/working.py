@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from pipelines.batches.batch import Batch
-from pipelines.methods.furnace_replacement import year_before
-from pipelines.months import first_day, label
-from pipelines.reference.electricity import KWH_PER_MWH, transition
-from pipelines.sums import total
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.ingest.reference.electricity import KWH_PER_MWH, transition
+from fuelswitch.pipelines.methods.furnace_replacement import year_before
+from fuelswitch.schemas.months import first_day, label
+from fuelswitch.schemas.sums import total
 
 _GRID_PARTS = ("marginal_t_per_kwh", "all_source_t_per_kwh", "all_source_weight")
 

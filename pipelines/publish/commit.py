@@ -13,16 +13,16 @@ from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
-from pipelines.publish.disk import exchange, flush, move, retried
-from pipelines.publish.layout import MANIFEST, Layout
-from pipelines.publish.manifest import read_manifest
-from schemas.issues import Refusal
+from fuelswitch.pipelines.publish.disk import exchange, flush, move, retried
+from fuelswitch.pipelines.publish.manifest import read_manifest
+from fuelswitch.pipelines.publish.output_folder import MANIFEST, OutputFolder
+from fuelswitch.schemas.issues import Refusal
 
 LOCK_WAIT_S = 600
 
 
 @contextmanager
-def locked(out: Layout) -> Iterator[None]:
+def locked(out: OutputFolder) -> Iterator[None]:
     """Be the only run in the output folder. The system frees the lock of a process that dies."""
     retried(lambda: out.work.mkdir(parents=True, exist_ok=True))
     lock = FileLock(out.work / "lock", timeout=LOCK_WAIT_S)
@@ -37,9 +37,9 @@ def locked(out: Layout) -> Iterator[None]:
 
 
 @contextmanager
-def drafted(out: Layout) -> Iterator[Layout]:
+def drafted(out: OutputFolder) -> Iterator[OutputFolder]:
     """An empty output folder to build a run in. What it holds at the end is committed; after a failure, dropped."""
-    draft = Layout(_new_name(out, "draft"))
+    draft = OutputFolder(_new_name(out, "draft"))
     try:
         yield draft
         flush(draft.root)
@@ -51,12 +51,12 @@ def drafted(out: Layout) -> Iterator[Layout]:
         shutil.rmtree(draft.root, ignore_errors=True)
 
 
-def place_run(out: Layout) -> None:
+def place_run(out: OutputFolder) -> None:
     for folder in _ready(out).run_folders():
         move(folder, out.runs / folder.name)
 
 
-def place_latest(out: Layout) -> bool:
+def place_latest(out: OutputFolder) -> bool:
     """Make the committed run `latest/`. False if a reader's lock keeps the old one there."""
     # Out of `ready` first: after an exchange this path holds the old run, which must not be placed again.
     spare = _new_name(out, "retired")
@@ -73,13 +73,13 @@ def place_latest(out: Layout) -> bool:
     return True
 
 
-def _settle_outgoing(out: Layout) -> None:
+def _settle_outgoing(out: OutputFolder) -> None:
     """Without an exchange `latest/` is replaced by two renames. Put the old one back if the second did not happen."""
     if os.path.lexists(_outgoing(out)):
         move(_outgoing(out), _new_name(out, "retired") if out.latest.exists() else out.latest)
 
 
-def place_history(out: Layout) -> None:
+def place_history(out: OutputFolder) -> None:
     """The month's manifest goes last, so that it names a run only once all of that run's tables are there."""
     ready = _ready(out)
     for path in [*sorted(ready.history.glob("*/*.parquet")), *ready.history.glob("*.json")]:
@@ -87,7 +87,7 @@ def place_history(out: Layout) -> None:
     move(ready.root, _new_name(out, "draft"))
 
 
-def recover(out: Layout) -> None:
+def recover(out: OutputFolder) -> None:
     """Finish what an earlier run committed and did not get to place."""
     _settle_outgoing(out)
     if _ready(out).root.exists():
@@ -97,7 +97,7 @@ def recover(out: Layout) -> None:
         place_history(out)
 
 
-def prune(out: Layout, keep: int, spared: set[str]) -> None:
+def prune(out: OutputFolder, keep: int, spared: set[str]) -> None:
     """Retire all but the newest runs. One that is in use stays until next time."""
     for folder in out.run_folders()[:-keep]:
         if folder.name not in spared and not folder.is_symlink():
@@ -105,7 +105,7 @@ def prune(out: Layout, keep: int, spared: set[str]) -> None:
                 folder.rename(_new_name(out, "retired"))
 
 
-def sweep(out: Layout) -> list[Path]:
+def sweep(out: OutputFolder) -> list[Path]:
     """Delete drafts, and our own files in retired folders. Return where anyone else's files were set aside."""
     for draft in out.work.glob("draft-*"):
         shutil.rmtree(draft, ignore_errors=True)
@@ -130,13 +130,13 @@ def _delete_listed(folder: Path) -> None:
         folder.rmdir()
 
 
-def _ready(out: Layout) -> Layout:
-    return Layout(out.work / "ready")
+def _ready(out: OutputFolder) -> OutputFolder:
+    return OutputFolder(out.work / "ready")
 
 
-def _outgoing(out: Layout) -> Path:
+def _outgoing(out: OutputFolder) -> Path:
     return out.work / "outgoing"
 
 
-def _new_name(out: Layout, kind: str) -> Path:
+def _new_name(out: OutputFolder, kind: str) -> Path:
     return out.work / f"{kind}-{uuid4().hex[:8]}"

@@ -5,9 +5,9 @@ from typing import Any
 import polars as pl
 from pandera.polars import DataFrameSchema
 
-from pipelines.tables.results import Results
-from schemas.contract import dtypes_of, key_of
-from schemas.outputs import TABLES
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.schemas.contract import dtypes_of, key_of
+from fuelswitch.schemas.outputs import TABLES
 
 _MEDIA_TYPES = {"csv": "text/csv", "parquet": "application/vnd.apache.parquet"}
 

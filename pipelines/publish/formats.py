@@ -8,32 +8,34 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.job import FORMATS
-from pipelines.publish.datapackage import datapackage_of
-from pipelines.publish.disk import duplicate, retried
-from pipelines.publish.layout import MANIFEST, Layout, month_name, run_id_at
-from pipelines.publish.manifest import manifest_of, write_json
-from pipelines.publish.tables import row_count, scan_parquet, write_csv, write_parquet
-from pipelines.tables.results import Results
-from schemas.issues import gathered
-from schemas.outputs import TABLES
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.datapackage import datapackage_of
+from fuelswitch.pipelines.publish.disk import duplicate, retried
+from fuelswitch.pipelines.publish.manifest import manifest_of, write_json
+from fuelswitch.pipelines.publish.output_folder import MANIFEST, OutputFolder, month_name, run_id_at
+from fuelswitch.pipelines.publish.tables import row_count, scan_parquet, write_csv, write_parquet
+from fuelswitch.schemas.issues import gathered
+from fuelswitch.schemas.job import FORMATS
+from fuelswitch.schemas.outputs import TABLES
 
 
 def cuts_of(results: Results, formats: tuple[str, ...]) -> pl.DataFrame:
     """Warnings for what the workbook and the report will leave out."""
     found = []
     if "xlsx" in formats:
-        from pipelines.publish import workbook
+        from fuelswitch.pipelines.publish import workbook
 
         found.append(workbook.cuts(results))
     if "html" in formats:
-        from pipelines.publish import report
+        from fuelswitch.pipelines.publish import report
 
         found.append(report.cuts(results))
     return gathered(found)
 
 
-def write_run(results: Results, formats: tuple[str, ...], moment: datetime, out: Layout, draft: Layout) -> Path:
+def write_run(
+    results: Results, formats: tuple[str, ...], moment: datetime, out: OutputFolder, draft: OutputFolder
+) -> Path:
     """Write the run's folder and its month of history into `draft`. Return the folder."""
     month, folder = month_name(results.as_of), draft.runs / run_id_at(moment)
     folder.mkdir(parents=True)
@@ -61,12 +63,12 @@ def copy_run(folder: Path, target: Path) -> None:
 
 
 def _writers(
-    results: Results, formats: tuple[str, ...], stored: dict[str, Path], out: Layout
+    results: Results, formats: tuple[str, ...], stored: dict[str, Path], out: OutputFolder
 ) -> dict[str, Callable[[Path], None]]:
     """By file name. The heavy libraries are imported only for a format that was asked for."""
     writers: dict[str, Callable[[Path], None]] = {}
     if "duckdb" in formats:
-        from pipelines.publish.warehouse import write_warehouse
+        from fuelswitch.pipelines.publish.warehouse import write_warehouse
 
         history = {name: _history_with(path, name, out) for name, path in stored.items()}
         writers["warehouse.duckdb"] = partial(write_warehouse, stored, history)
@@ -79,17 +81,17 @@ def _writers(
     if "records" in formats:
         writers["records.parquet"] = partial(write_parquet, results.tables["records"])
     if "xlsx" in formats:
-        from pipelines.publish.workbook import write_workbook
+        from fuelswitch.pipelines.publish.workbook import write_workbook
 
         writers["workbook.xlsx"] = partial(write_workbook, results)
     if "html" in formats:
-        from pipelines.publish.report import write_report
+        from fuelswitch.pipelines.publish.report import write_report
 
         writers["report.html"] = partial(write_report, results)
     return writers
 
 
-def _history_with(new: Path, name: str, out: Layout) -> list[Path]:
+def _history_with(new: Path, name: str, out: OutputFolder) -> list[Path]:
     """A table's history as it will be once `new` has its place."""
     by_month = {month: out.history_table(name, month) for month in out.months(name)} | {new.stem: new}
     return [by_month[month] for month in sorted(by_month)]

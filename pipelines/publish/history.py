@@ -6,17 +6,17 @@ from functools import partial
 import polars as pl
 from pandera.polars import DataFrameSchema
 
-from pipelines.analysis.changes import RunTables, changes_between
-from pipelines.analysis.missing_sites import missing_sites
-from pipelines.publish.disk import retried
-from pipelines.publish.layout import Layout, month_name
-from pipelines.publish.tables import scan_parquet
-from pipelines.tables.results import Results
-from schemas.issues import Refusal
-from schemas.outputs import CHANGES, FUELS, FURNACES, PORTFOLIO, SITES
+from fuelswitch.pipelines.analysis.changes import RunTables, changes_between
+from fuelswitch.pipelines.analysis.missing_sites import missing_sites
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.disk import retried
+from fuelswitch.pipelines.publish.output_folder import OutputFolder, month_name
+from fuelswitch.pipelines.publish.tables import scan_parquet
+from fuelswitch.schemas.issues import Refusal
+from fuelswitch.schemas.outputs import CHANGES, FUELS, FURNACES, PORTFOLIO, SITES
 
 
-def compared(results: Results, out: Layout) -> Results:
+def compared(results: Results, out: OutputFolder) -> Results:
     """Add `changes` and the `missing_site` warnings, if there is a run to compare with."""
     this_month = month_name(results.as_of)
     # The last earlier month, so that a rerun keeps its explanation. Failing that, the run before in this month.
@@ -34,7 +34,7 @@ def compared(results: Results, out: Layout) -> Results:
     return replace(results, earlier_totals=stored(PORTFOLIO).row(0, named=True))
 
 
-def _stored(out: Layout, month: str, contract: DataFrameSchema) -> pl.DataFrame:
+def _stored(out: OutputFolder, month: str, contract: DataFrameSchema) -> pl.DataFrame:
     path = out.history_table(str(contract.name), month)
     try:
         return retried(lambda: scan_parquet(path, contract).collect())

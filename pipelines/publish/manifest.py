@@ -6,10 +6,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from pipelines.publish.disk import retried
-from pipelines.publish.layout import run_id_at
-from pipelines.tables.results import Results
-from schemas.issues import Refusal
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.disk import retried
+from fuelswitch.pipelines.publish.output_folder import run_id_at
+from fuelswitch.schemas.issues import Refusal
 
 # Raised only by a change that an earlier release would misread. A new table, column or key is not one.
 FORMAT_VERSION = 1

@@ -5,17 +5,17 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.publish.layout import MANIFEST, Layout
-from pipelines.publish.manifest import Manifest, read_manifest
-from pipelines.publish.tables import scan_csv, scan_parquet
-from schemas.contract import empty
-from schemas.issues import Refusal
-from schemas.outputs import RECORDS, TABLES
+from fuelswitch.pipelines.publish.manifest import Manifest, read_manifest
+from fuelswitch.pipelines.publish.output_folder import MANIFEST, OutputFolder
+from fuelswitch.pipelines.publish.tables import scan_csv, scan_parquet
+from fuelswitch.schemas.contract import empty
+from fuelswitch.schemas.issues import Refusal
+from fuelswitch.schemas.outputs import RECORDS, TABLES
 
 
 @dataclass(frozen=True)
 class PublishedRun:
-    out: Layout
+    out: OutputFolder
     manifest: Manifest
 
     @property
@@ -42,7 +42,7 @@ class PublishedRun:
 
 
 def open_run(out: Path) -> PublishedRun:
-    layout = Layout(out)
+    layout = OutputFolder(out)
     try:
         manifest = read_manifest(layout.latest / MANIFEST)
     except OSError as error:

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from pipelines.job import Job
-from pipelines.publish import commit
-from pipelines.publish.disk import NO_ROOM, disk_fault
-from pipelines.publish.formats import copy_run, cuts_of, write_run
-from pipelines.publish.history import compared
-from pipelines.publish.layout import MANIFEST, Layout, month_name
-from pipelines.publish.manifest import read_manifest
-from pipelines.tables.results import Results
-from schemas.issues import Refusal
-from schemas.messages import say
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish import commit
+from fuelswitch.pipelines.publish.disk import NO_ROOM, disk_fault
+from fuelswitch.pipelines.publish.formats import copy_run, cuts_of, write_run
+from fuelswitch.pipelines.publish.history import compared
+from fuelswitch.pipelines.publish.manifest import read_manifest
+from fuelswitch.pipelines.publish.output_folder import MANIFEST, OutputFolder, month_name
+from fuelswitch.schemas.issues import Refusal
+from fuelswitch.schemas.job import Job
+from fuelswitch.schemas.messages import say
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Published:
 
 def publish(results: Results, job: Job) -> Published:
     """Add what changed, and write the run, its month of history and `latest/`."""
-    out = Layout(job.out)
+    out = OutputFolder(job.out)
     try:
         with commit.locked(out):
             return _publish(results, job.formats, out)
@@ -38,7 +38,7 @@ def publish(results: Results, job: Job) -> Published:
         raise Refusal(key, out=job.out, reason=_reason(fault)) from error
 
 
-def _publish(results: Results, formats: tuple[str, ...], out: Layout) -> Published:
+def _publish(results: Results, formats: tuple[str, ...], out: OutputFolder) -> Published:
     for path in (out.latest / MANIFEST, *out.history.glob("*.json")):
         read_manifest(path)  # Refuses a newer format before anything is touched.
     commit.recover(out)

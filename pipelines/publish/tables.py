@@ -5,7 +5,7 @@ from pathlib import Path
 import polars as pl
 from pandera.polars import DataFrameSchema
 
-from schemas.contract import dtypes_of
+from fuelswitch.schemas.contract import dtypes_of
 
 # What a spreadsheet would take for a formula; Japanese Excel does so for the full-width signs too. Apostrophes
 # already in front count, so that taking one off always gives the text back.

@@ -6,9 +6,9 @@ import duckdb
 import polars as pl
 from pandera.polars import DataFrameSchema
 
-from schemas.contract import dtypes_of
-from schemas.issues import Refusal
-from schemas.outputs import MONTHLY, TABLES
+from fuelswitch.schemas.contract import dtypes_of
+from fuelswitch.schemas.issues import Refusal
+from fuelswitch.schemas.outputs import MONTHLY, TABLES
 
 _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pipelines.cli import main
+from fuelswitch.pipelines.interfaces.cli import main
 
 CASES = sorted(path.parent for path in Path(__file__).parents[1].glob("cases/*/*/expected.csv"))
 

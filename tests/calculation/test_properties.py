@@ -8,9 +8,9 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from pipelines import stages
-from pipelines.batches.shelf import Shelf
-from pipelines.job import Job
+from fuelswitch.pipelines.ingest.batches.spill import SpillStore
+from fuelswitch.pipelines.running import stages
+from fuelswitch.schemas.job import Job
 
 SEEDS = range(4)
 SHARES = {"1": 50, "2": 30}
@@ -98,8 +98,8 @@ def test_every_row_is_accounted_for(seed, write):
     folder = write(
         '[fuels]\nwater = "ignore"', files={"a": rows + bad + water + subtotal, "b": again}, furnaces=REGISTER
     )
-    with closing(Shelf()) as shelf:
-        results = stages.calculate(Job(folder), stages.DirectRunner(), shelf)
+    with closing(SpillStore()) as spill:
+        results = stages.calculate(Job(folder), stages.DirectRunner(), spill)
     used = sum(row["period_end"] >= date(2023, 4, 1) and row["period_start"] <= date(2026, 3, 31) for row in rows)
     fates = {"used": used, "outside_period": len(rows) - used, "repeated": len(again), "rejected": len(bad)}
     fates |= {"ignored": len(water), "subtotal": 1}
@@ -114,7 +114,7 @@ def test_small_batches_on_disk_give_the_tables_of_one_in_memory(has_register, ba
     random.Random(0).shuffle(rows)
     rows = rows if has_register else [row for row in rows if row["furnace_id"]]
     folder = write(files={"a": rows[::2], "b": rows[1::2]}, **({"furnaces": REGISTER} if has_register else {}))
-    with closing(Shelf()) as memory, closing(Shelf(rows_in_memory=0)) as disk:
+    with closing(SpillStore()) as memory, closing(SpillStore(rows_in_memory=0)) as disk:
         whole = stages.calculate(Job(folder), stages.DirectRunner(), memory)
         batched = stages.calculate(Job(folder, batch_rows=len(rows) // batch_count), stages.DirectRunner(), disk)
         for name in whole.tables:

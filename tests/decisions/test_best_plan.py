@@ -6,8 +6,8 @@ import random
 import polars as pl
 import pytest
 
-from pipelines.analysis.decisions.selection import select_plan
-from schemas.settings import Economics
+from fuelswitch.pipelines.analysis.decisions.selection import select_plan
+from fuelswitch.schemas.settings import Economics
 
 FUELS = ("lng", "city_gas", "lpg")
 

@@ -12,10 +12,10 @@ from pytest import approx
 from rich.console import Console
 
 import fuelswitch
-from pipelines import stages
-from pipelines.batches.shelf import Shelf
-from pipelines.job import Job
-from pipelines.terminal.decisions import decision_parts
+from fuelswitch.pipelines.ingest.batches.spill import SpillStore
+from fuelswitch.pipelines.interfaces.terminal.decisions import decision_parts
+from fuelswitch.pipelines.running import stages
+from fuelswitch.schemas.job import Job
 
 ROOT = Path(__file__).parents[2]
 PLANT = {
@@ -64,8 +64,8 @@ DRYER_LPG_T = 1100 - 400 * 38.90 / 50.08 * 2.99
 
 @pytest.fixture(scope="module")
 def results(write):
-    with closing(Shelf()) as shelf:
-        yield stages.calculate(Job(write(SETTINGS, **PLANT)), stages.DirectRunner(), shelf)
+    with closing(SpillStore()) as spill:
+        yield stages.calculate(Job(write(SETTINGS, **PLANT)), stages.DirectRunner(), spill)
 
 
 def one(table, **where):

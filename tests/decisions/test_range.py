@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from factor_db.store import FactorStore
+from fuelswitch.factor_db.store import FactorStore
 
 DRAWS = 400_000
 # Heating value and CO2 per unit in the Ministry's tool.

@@ -1,8 +1,8 @@
 import polars as pl
 import pytest
 
-from schemas.contract import dtypes_of
-from schemas.inputs import FATE, FUEL_SPECS
+from fuelswitch.schemas.contract import dtypes_of
+from fuelswitch.schemas.inputs import FATE, FUEL_SPECS
 
 
 @pytest.fixture(scope="session")

@@ -7,10 +7,10 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from factor_db.store import FactorStore
-from pipelines.terminal.estimate import print_estimates
-from pipelines.terminal.factors import export_store, list_factors, show_fuel
-from schemas.issues import Refusal
+from fuelswitch.factor_db.store import FactorStore
+from fuelswitch.pipelines.interfaces.terminal.estimate import print_estimates
+from fuelswitch.pipelines.interfaces.terminal.factors import export_store, list_factors, show_fuel
+from fuelswitch.schemas.issues import Refusal
 
 DOCS = Path(__file__).parents[2] / "docs"
 

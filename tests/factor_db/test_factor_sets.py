@@ -7,12 +7,12 @@ import pytest
 from pandera.errors import SchemaErrors
 from pytest import approx
 
-from factor_db import tables
-from factor_db.fuels import catalog, fuel_names
-from factor_db.statistics import t_critical
-from factor_db.tables import CONTRACTS, data_table
-from factor_db.units import size_of
-from schemas.words import fold
+from fuelswitch.factor_db import tables
+from fuelswitch.factor_db.fuels import catalog, fuel_names
+from fuelswitch.factor_db.statistics import t_critical
+from fuelswitch.factor_db.tables import CONTRACTS, data_table
+from fuelswitch.factor_db.units import size_of
+from fuelswitch.schemas.words import fold
 
 NAMES = {fold(name): fuel for name, fuel in fuel_names().iter_rows()}
 

@@ -6,9 +6,9 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from factor_db.store import FactorStore
-from factor_db.tables import data_table, set_file
-from schemas.issues import Refusal
+from fuelswitch.factor_db.store import FactorStore
+from fuelswitch.factor_db.tables import data_table, set_file
+from fuelswitch.schemas.issues import Refusal
 
 DEFAULT = ["moe-furnace-1.0", "jp-shk-2024", "rieti-2013"]
 NM3_PER_SCF = 0.3048**3 * 273.15 / 288.7055556

@@ -5,11 +5,11 @@ import pytest
 import yaml
 from pytest import approx
 
-from factor_db.analysis.estimates import estimates
-from factor_db.analysis.regressions import formula
-from factor_db.statistics import t_critical
-from factor_db.tables import data_table
-from schemas.factors import OIL_DUMMIES
+from fuelswitch.factor_db.analysis.estimates import estimates
+from fuelswitch.factor_db.analysis.regressions import formula
+from fuelswitch.factor_db.statistics import t_critical
+from fuelswitch.factor_db.tables import data_table
+from fuelswitch.schemas.factors import OIL_DUMMIES
 
 CASES = yaml.safe_load(Path(__file__).with_name("analysis_cases.yaml").read_text(encoding="utf-8"))
 AS_PRINTED = {

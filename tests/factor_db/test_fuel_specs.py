@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 from pytest import approx
 
-from factor_db.specs import resolve_specs
-from schemas.issues import worded
+from fuelswitch.factor_db.specs import resolve_specs
+from fuelswitch.schemas.issues import worded
 
 OIL = {"fuel": "heavy_oil_a", "unit": "kL", "hhv_gj_per_unit": 39.0}
 COAL = {

@@ -50,7 +50,7 @@ def start(tmp_path, clean_environment):
             [
                 sys.executable,
                 "-c",
-                "import sys; from pipelines.launch import main; sys.exit(main())",
+                "import sys; from fuelswitch.pipelines.interfaces.launch import main; sys.exit(main())",
                 *map(str, arguments),
             ],
             cwd=tmp_path,

@@ -8,7 +8,7 @@ from contextlib import closing
 import polars as pl
 import pytest
 
-from pipelines.stages import BATCH_STAGES
+from fuelswitch.pipelines.running.stages import BATCH_STAGES
 
 PROGRESS = re.compile(r" *\d+\.\d s  \S.*")
 

@@ -7,8 +7,8 @@ import openpyxl
 import polars as pl
 import pytest
 
-from pipelines.ingest import Portfolio, open_portfolio, read_purchases
-from schemas.issues import worded
+from fuelswitch.pipelines.ingest import Portfolio, open_portfolio, read_purchases
+from fuelswitch.schemas.issues import worded
 
 
 @dataclass

@@ -8,12 +8,12 @@ import polars as pl
 import pytest
 from rich.console import Console
 
-from pipelines.ingest import language_of, open_portfolio, portfolio, read_file, read_purchases
-from pipelines.ingest.table import row_schema
-from pipelines.ingest.template import write_portfolio
-from pipelines.terminal.understanding import print_understanding, settling_lines
-from schemas.inputs import FUEL_SPECS, PURCHASES
-from schemas.issues import Refusal
+from fuelswitch.pipelines.ingest import language_of, open_portfolio, portfolio, read_file, read_purchases
+from fuelswitch.pipelines.ingest.table import row_schema
+from fuelswitch.pipelines.ingest.template import write_portfolio
+from fuelswitch.pipelines.interfaces.terminal.understanding import print_understanding, settling_lines
+from fuelswitch.schemas.inputs import FUEL_SPECS, PURCHASES
+from fuelswitch.schemas.issues import Refusal
 
 CLEAN = "site_id,furnace_id,month,fuel,quantity,unit\nA,1,2024-04,lpg,1,t\n"
 

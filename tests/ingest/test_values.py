@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipelines.ingest.lexicon import Lexicon
-from pipelines.ingest.shapes.headings import Headings
-from pipelines.ingest.values import dates, numbers
-from schemas.inputs import PURCHASES
-from schemas.settings import Settings
+from fuelswitch.pipelines.ingest.lexicon import Lexicon
+from fuelswitch.pipelines.ingest.shapes.headings import Headings
+from fuelswitch.pipelines.ingest.values import dates, numbers
+from fuelswitch.schemas.inputs import PURCHASES
+from fuelswitch.schemas.settings import Settings
 
 
 def table(column, cells, separator=",", rest="fuel,unit", values="lpg,t"):

@@ -9,8 +9,8 @@ from types import SimpleNamespace
 
 import polars as pl
 
-from pipelines import stages
-from pipelines.job import Job
+from fuelswitch.pipelines.running import stages
+from fuelswitch.schemas.job import Job
 
 
 def months(first, last):

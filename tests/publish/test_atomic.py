@@ -14,8 +14,8 @@ import duckdb
 import polars as pl
 import pytest
 
-from pipelines.publish import commit, disk, publish
-from schemas.issues import Refusal
+from fuelswitch.pipelines.publish import commit, disk, publish
+from fuelswitch.schemas.issues import Refusal
 from tests.publish.plant import digests, manifest, two_sites, whole_run
 
 ROOT = Path(__file__).parents[2]
@@ -34,7 +34,7 @@ sys.addaudithook(kill)
 
 def start(plant, as_of, formats="parquet", prelude=""):
     arguments = ["run", plant.folder, "--direct", "--out", plant.out, "--as-of", as_of, "--formats", formats]
-    code = f"{prelude}\nimport sys\nfrom pipelines.launch import main\nsys.exit(main())"
+    code = f"{prelude}\nimport sys\nfrom pipelines.interfaces.launch import main\nsys.exit(main())"
     return subprocess.Popen(
         [sys.executable, "-B", "-c", code, *arguments],
         cwd=ROOT,

@@ -6,8 +6,8 @@ from collections import Counter
 import polars as pl
 import pytest
 
-from pipelines.terminal.changes import change_lines
-from schemas.outputs import MEASURES
+from fuelswitch.pipelines.interfaces.terminal.changes import change_lines
+from fuelswitch.schemas.outputs import MEASURES
 from tests.publish.plant import Plant, months, two_sites
 
 BASE = months("2023-04", "2026-03")

@@ -7,9 +7,9 @@ from datetime import date
 import polars as pl
 import pytest
 
-from pipelines.publish import publish
-from pipelines.terminal.changes import change_lines
-from schemas.issues import Refusal
+from fuelswitch.pipelines.interfaces.terminal.changes import change_lines
+from fuelswitch.pipelines.publish import publish
+from fuelswitch.schemas.issues import Refusal
 from tests.publish.plant import digests, manifest, two_sites, whole_run
 
 

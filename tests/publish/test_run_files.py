@@ -17,12 +17,12 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 from polars.testing import assert_frame_equal
 
-from pipelines.publish import publish
-from pipelines.publish.published import open_run
-from pipelines.publish.tables import scan_csv, write_csv
-from schemas.contract import column, dtypes_of, table
-from schemas.issues import Refusal
-from schemas.outputs import TABLES
+from fuelswitch.pipelines.publish import publish
+from fuelswitch.pipelines.publish.published import open_run
+from fuelswitch.pipelines.publish.tables import scan_csv, write_csv
+from fuelswitch.schemas.contract import column, dtypes_of, table
+from fuelswitch.schemas.issues import Refusal
+from fuelswitch.schemas.outputs import TABLES
 from tests.publish.plant import digests, manifest, months, queried, two_sites, whole_run
 
 FORMATS = ("parquet", "csv", "duckdb", "records")

@@ -13,8 +13,8 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from pipelines.publish.manifest import FORMAT_VERSION
-from pipelines.publish.published import open_run
+from fuelswitch.pipelines.publish.manifest import FORMAT_VERSION
+from fuelswitch.pipelines.publish.published import open_run
 from tests.publish.plant import digests, manifest, months, queried, two_sites, whole_run
 
 HERE = Path(__file__).parent

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from pipelines import stages
-from pipelines.batches.shelf import Shelf
-from pipelines.job import Job
-from pipelines.publish import publish
+from fuelswitch.pipelines.ingest.batches.spill import SpillStore
+from fuelswitch.pipelines.publish import publish
+from fuelswitch.pipelines.running import stages
+from fuelswitch.schemas.job import Job
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 AS_OF = date(2026, 6, 10)
@@ -17,7 +17,7 @@ AS_OF = date(2026, 6, 10)
 
 def published(portfolio, out, **options):
     job = Job(portfolio, out, **{"as_of": AS_OF, "formats": ("html",), **options})
-    return publish(stages.calculate(job, stages.DirectRunner(), Shelf()), job)
+    return publish(stages.calculate(job, stages.DirectRunner(), SpillStore()), job)
 
 
 @pytest.fixture(scope="session")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipelines.publish.report.voice import Voice, figure, share
+from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure, share
 
 
 @pytest.mark.parametrize(
@@ -29,9 +29,9 @@ def test_only_the_whole_is_100_percent():
     ],
 )
 def test_money_is_said_in_the_scale_of_the_language(lang, currency, amount, shown):
-    assert Voice(lang, currency, {}).money(amount).replace("\xa0", " ") == shown
+    assert LocaleFormatter(lang, currency, {}).money(amount).replace("\xa0", " ") == shown
 
 
 def test_a_large_total_does_not_round_its_parts_away():
-    column = Voice("ja", "JPY", {}).money_column("saving", [90_000_000, 120_000, 45_000, None], yearly=True)
+    column = LocaleFormatter("ja", "JPY", {}).money_column("saving", [90_000_000, 120_000, 45_000, None], yearly=True)
     assert (column.unit, column.cells) == ("千円/年", ["90,000", "120", "45", "–"])

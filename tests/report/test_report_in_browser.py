@@ -10,7 +10,7 @@ from datetime import date
 
 import pytest
 
-from pipelines.publish.report import write_report
+from fuelswitch.pipelines.publish.report import write_report
 
 AVERAGES = "site_id,furnace_id,fuel,quantity,unit"
 MONTHS = "site_id,furnace_id,fuel,month,quantity,unit"

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from pipelines import stages
-from pipelines.job import Job
+from fuelswitch.pipelines.running import stages
+from fuelswitch.schemas.job import Job
 
 # Names that a spreadsheet or a terminal would like to interpret.
 ODD_SITE, ODD_FURNACES = "=1+2", ("007", "7", "*", "<r>x</r>", "<b>")

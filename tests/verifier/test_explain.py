@@ -6,8 +6,8 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from pipelines.cli import main
-from pipelines.terminal.explain import print_explanation
+from fuelswitch.pipelines.interfaces.cli import main
+from fuelswitch.pipelines.interfaces.terminal.explain import print_explanation
 
 NUMBER = r"(?<![\w.])-?\d[\d,]*(?:\.\d+)?%?"
 SIGNS = {"×": "*", "÷": "/", "−": "-", "+": "+", "(": "(", ")": ")"}

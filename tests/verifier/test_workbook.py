@@ -9,9 +9,9 @@ import polars as pl
 import pytest
 from openpyxl.formula.translate import Translator
 
-from pipelines.publish.workbook import limits
-from pipelines.publish.workbook.columns import TABLES, TOTALS
-from schemas.messages import say
+from fuelswitch.pipelines.publish.workbook import limits
+from fuelswitch.pipelines.publish.workbook.columns import TABLES, TOTALS
+from fuelswitch.schemas.messages import say
 
 FIGURES = [*(name for name in TOTALS if name != "leakage_co2_t"), "co2_reduction_pct", "project_quantity"]
 LNG_T = 1000 * 38.9 / 54.7 * 1.015

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from schemas.settings import Economics
+from fuelswitch.schemas.settings import Economics
 
 # A switch from a fuel to itself differs from zero by rounding, which must not pass for a reduction.
 REDUCES = pl.col("co2_reduction_t") > 1e-9 * pl.col("project_co2_t").fill_null(0)

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from factor_db.tables import data_table
-from pipelines.analysis.decisions.economics import REDUCES
-from pipelines.analysis.decisions.options_file import NET_CAPEX
-from pipelines.checks.plausibility import is_plausible_price
-from pipelines.methods import evaluate, target_rates
-from pipelines.methods.fuel_switch import ELECTRICITY, TOOL_FACTOR_SET
-from pipelines.methods.interface import METHODS
-from pipelines.methods.rates import RATE_COLUMNS
-from pipelines.reference.bundle import Reference
-from pipelines.sums import total
-from pipelines.tables.figures import Figures
-from schemas.issues import findings, gathered
-from schemas.messages import phrase
+from fuelswitch.factor_db.tables import data_table
+from fuelswitch.pipelines.analysis.decisions.economics import REDUCES
+from fuelswitch.pipelines.analysis.decisions.options_file import NET_CAPEX
+from fuelswitch.pipelines.analysis.tables.figures import Figures
+from fuelswitch.pipelines.checks.plausibility import is_plausible_price
+from fuelswitch.pipelines.ingest.reference.bundle import Reference
+from fuelswitch.pipelines.methods import evaluate, target_rates
+from fuelswitch.pipelines.methods.fuel_switch import ELECTRICITY, TOOL_FACTOR_SET
+from fuelswitch.pipelines.methods.interface import METHODS
+from fuelswitch.pipelines.methods.rates import RATE_COLUMNS
+from fuelswitch.schemas.issues import findings, gathered
+from fuelswitch.schemas.messages import phrase
+from fuelswitch.schemas.sums import total
 
 _IDS = ["site_id", "furnace_id"]
 # What is the option's own. All else is its furnace's.

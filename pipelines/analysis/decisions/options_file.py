@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.near_ids import loosely, site_hints
-from pipelines.sums import total_if_all
-from schemas import inputs
-from schemas.issues import findings, gathered
+from fuelswitch.schemas import inputs
+from fuelswitch.schemas.issues import findings, gathered
+from fuelswitch.schemas.near_ids import loosely, site_hints
+from fuelswitch.schemas.sums import total_if_all
 
 _IDS = ["site_id", "furnace_id"]
 _FURNACES_HINTED = 8

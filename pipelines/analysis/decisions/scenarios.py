@@ -1,9 +1,9 @@
 """Each scenario's assumptions: the base's, with the keys that its overlay wrote."""
 
-from pipelines.reference.side_tables import SideTables
-from schemas.decisions import BASE_SCENARIO
-from schemas.issues import Refusal
-from schemas.settings import Economics, Scenario, Settings
+from fuelswitch.pipelines.ingest.reference.side_tables import SideTables
+from fuelswitch.schemas.decisions import BASE_SCENARIO
+from fuelswitch.schemas.issues import Refusal
+from fuelswitch.schemas.settings import Economics, Scenario, Settings
 
 
 def scenarios_of(settings: Settings, side: SideTables) -> dict[str, Scenario]:

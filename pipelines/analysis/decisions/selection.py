@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.analysis.decisions.economics import REDUCES
-from schemas.settings import Economics
+from fuelswitch.pipelines.analysis.decisions.economics import REDUCES
+from fuelswitch.schemas.settings import Economics
 
 # For each run of the solver. A scenario takes up to two.
 TIME_LIMIT_S = 20.0
@@ -43,7 +43,7 @@ def select_plan(options: pl.DataFrame, economics: Economics, time_limit_s: float
         )
 
     # Importing HiGHS takes time that most runs need not spend.
-    from pipelines.analysis.decisions.solver import MOST_OPTIONS_EXACT, Program
+    from fuelswitch.pipelines.analysis.decisions.solver import MOST_OPTIONS_EXACT, Program
 
     # When ties are broken, an option without a price counts as one that only costs its capex.
     candidates = candidates.with_columns(pl.col("npv").fill_null(-pl.col("net_capex")))

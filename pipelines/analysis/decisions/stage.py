@@ -4,16 +4,16 @@ import math
 
 import polars as pl
 
-from pipelines.analysis.decisions.economics import appraised, with_breakeven_price
-from pipelines.analysis.decisions.options import list_options
-from pipelines.analysis.decisions.options_file import check_options
-from pipelines.analysis.decisions.selection import TIME_LIMIT_S, Selection, select_plan
-from pipelines.analysis.decisions.tables import abatement_curve, scenario_row
-from pipelines.tables.figures import Figures
-from pipelines.tables.results import Results
-from schemas.decisions import ABATEMENT_CURVE, OPTIONS, SCENARIOS
-from schemas.issues import finding, findings, gathered, no_findings
-from schemas.settings import Scenario
+from fuelswitch.pipelines.analysis.decisions.economics import appraised, with_breakeven_price
+from fuelswitch.pipelines.analysis.decisions.options import list_options
+from fuelswitch.pipelines.analysis.decisions.options_file import check_options
+from fuelswitch.pipelines.analysis.decisions.selection import TIME_LIMIT_S, Selection, select_plan
+from fuelswitch.pipelines.analysis.decisions.tables import abatement_curve, scenario_row
+from fuelswitch.pipelines.analysis.tables.figures import Figures
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.schemas.decisions import ABATEMENT_CURVE, OPTIONS, SCENARIOS
+from fuelswitch.schemas.issues import finding, findings, gathered, no_findings
+from fuelswitch.schemas.settings import Scenario
 
 _IDS = ["site_id", "furnace_id"]
 

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from pipelines.analysis.decisions.economics import appraised
-from pipelines.analysis.decisions.selection import Selection
-from pipelines.sums import total, total_if_any
-from schemas.settings import Economics, Scenario
+from fuelswitch.pipelines.analysis.decisions.economics import appraised
+from fuelswitch.pipelines.analysis.decisions.selection import Selection
+from fuelswitch.schemas.settings import Economics, Scenario
+from fuelswitch.schemas.sums import total, total_if_any
 
 _IDS = ["site_id", "furnace_id"]
 _PLAN_SUMS = ("co2_reduction_t", "project_co2_t", "cost_saving", "other_cost_change_per_year", "net_capex")

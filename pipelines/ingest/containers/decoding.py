@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from itertools import islice
 
-from pipelines.ingest.containers.grid import Unreadable
+from fuelswitch.pipelines.ingest.containers.grid import Unreadable
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

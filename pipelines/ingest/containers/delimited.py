@@ -8,7 +8,7 @@ from itertools import islice
 
 import polars as pl
 
-from pipelines.ingest.containers.grid import MAX_COLUMNS, MAX_ROWS, Unreadable, cells_of, check_limit
+from fuelswitch.pipelines.ingest.containers.grid import MAX_COLUMNS, MAX_ROWS, Unreadable, cells_of, check_limit
 
 _SEPARATORS = ("\t", ";", ",", "|")
 _DECLARED = re.compile(rb'"?sep=([\t;,|])"?\r?\n', re.IGNORECASE)

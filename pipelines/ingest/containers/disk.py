@@ -4,7 +4,7 @@ import errno
 import time
 from pathlib import Path
 
-from pipelines.ingest.containers.grid import MAX_FILE_BYTES, Unreadable, check_limit
+from fuelswitch.pipelines.ingest.containers.grid import MAX_FILE_BYTES, Unreadable, check_limit
 
 _WAITS_S = (0.1, 0.3, 0.6)
 _LASTING = {errno.ENOENT, errno.EISDIR, errno.ENOTDIR, errno.ELOOP, errno.ENAMETOOLONG}

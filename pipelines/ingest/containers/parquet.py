@@ -4,7 +4,7 @@ import io
 
 import polars as pl
 
-from pipelines.ingest.containers.grid import (
+from fuelswitch.pipelines.ingest.containers.grid import (
     MAX_COLUMNS,
     MAX_ROWS,
     POINT_OR_THOUSANDS,

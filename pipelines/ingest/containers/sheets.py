@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import datetime
 
-from pipelines.ingest.containers.grid import POINT_OR_THOUSANDS, Form, Grid, Merged, cells_of
+from fuelswitch.pipelines.ingest.containers.grid import POINT_OR_THOUSANDS, Form, Grid, Merged, cells_of
 
 
 def cell_text(value: object) -> str:

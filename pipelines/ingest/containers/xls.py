@@ -4,8 +4,8 @@ import io
 
 import xlrd
 
-from pipelines.ingest.containers.grid import Form, Grid, Unreadable
-from pipelines.ingest.containers.sheets import as_percent, cell_text, is_percent_format, sheet_grid
+from fuelswitch.pipelines.ingest.containers.grid import Form, Grid, Unreadable
+from fuelswitch.pipelines.ingest.containers.sheets import as_percent, cell_text, is_percent_format, sheet_grid
 
 
 def read_xls(data: bytes) -> list[Grid]:

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from pipelines.ingest.containers.grid import (
+from fuelswitch.pipelines.ingest.containers.grid import (
     MAX_COLUMNS,
     MAX_SHEET_CELLS,
     MAX_UNPACKED_BYTES,
@@ -19,7 +19,7 @@ from pipelines.ingest.containers.grid import (
     Unreadable,
     check_limit,
 )
-from pipelines.ingest.containers.sheets import as_percent, cell_text, is_percent_format, sheet_grid
+from fuelswitch.pipelines.ingest.containers.sheets import as_percent, cell_text, is_percent_format, sheet_grid
 
 _FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>(?!</)')
 _CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)

@@ -6,12 +6,12 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.ingest.containers.grid import Form
-from pipelines.ingest.shapes.doubts import Doubt
-from pipelines.ingest.shapes.headings import Heading, Headings
-from pipelines.ingest.shapes.layout import Layout, Series
-from pipelines.ingest.shapes.measure_rows import with_measures_joined
-from pipelines.ingest.shapes.row_marks import row_marks
+from fuelswitch.pipelines.ingest.containers.grid import Form
+from fuelswitch.pipelines.ingest.shapes.doubts import Doubt
+from fuelswitch.pipelines.ingest.shapes.headings import Heading, Headings
+from fuelswitch.pipelines.ingest.shapes.layout import Layout, Series
+from fuelswitch.pipelines.ingest.shapes.measure_rows import with_measures_joined
+from fuelswitch.pipelines.ingest.shapes.row_marks import row_marks
 
 # Given by the surroundings, but kept out of the cells: they yield to what a header says.
 _FALLBACKS = ("unit", "price_unit", "money", "tax_basis", "price_tax_basis")

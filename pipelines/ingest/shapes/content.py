@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
-from pipelines.ingest.containers.grid import Row
-from pipelines.ingest.lexicon import is_blank, pattern, plain
-from pipelines.ingest.shapes.header_rows import is_number
-from pipelines.ingest.shapes.headings import ROW_LABEL, WEAK_WORD, Heading, Headings
-from pipelines.ingest.shapes.layout import TIME_COLUMNS
-from pipelines.ingest.values.dates import ends_of, readings
-from schemas.words import fold
+from fuelswitch.pipelines.ingest.containers.grid import Row
+from fuelswitch.pipelines.ingest.lexicon import is_blank, pattern, plain
+from fuelswitch.pipelines.ingest.shapes.header_rows import is_number
+from fuelswitch.pipelines.ingest.shapes.headings import ROW_LABEL, WEAK_WORD, Heading, Headings
+from fuelswitch.pipelines.ingest.shapes.layout import TIME_COLUMNS
+from fuelswitch.pipelines.ingest.values.dates import ends_of, readings
+from fuelswitch.schemas.words import fold
 
 
 def filled(body: Sequence[Row], at: int) -> list[str]:

@@ -4,14 +4,14 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pipelines.ingest.containers.grid import Row
-from pipelines.ingest.lexicon import IGNORE, pattern, plain
-from pipelines.ingest.shapes.content import filled, looks_like
-from pipelines.ingest.shapes.header_rows import is_number
-from pipelines.ingest.shapes.headings import Headings
-from pipelines.ingest.shapes.layout import TIME_COLUMNS, Layout
-from schemas.inputs import FUEL_SPECS, PRICES
-from schemas.words import fold, nearest
+from fuelswitch.pipelines.ingest.containers.grid import Row
+from fuelswitch.pipelines.ingest.lexicon import IGNORE, pattern, plain
+from fuelswitch.pipelines.ingest.shapes.content import filled, looks_like
+from fuelswitch.pipelines.ingest.shapes.header_rows import is_number
+from fuelswitch.pipelines.ingest.shapes.headings import Headings
+from fuelswitch.pipelines.ingest.shapes.layout import TIME_COLUMNS, Layout
+from fuelswitch.schemas.inputs import FUEL_SPECS, PRICES
+from fuelswitch.schemas.words import fold, nearest
 
 
 class Doubt(NamedTuple):

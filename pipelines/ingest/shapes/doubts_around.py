@@ -1,10 +1,10 @@
 """What a table's titles and names leave open, or say against the way that it would be read."""
 
-from pipelines.ingest.lexicon import pattern, plain
-from pipelines.ingest.shapes.doubts import Doubt, toml_line
-from pipelines.ingest.shapes.headings import Headings
-from pipelines.ingest.shapes.layout import TIME_COLUMNS, Layout
-from pipelines.ingest.shapes.names import Place, fuel_in_name, sheet_label
+from fuelswitch.pipelines.ingest.lexicon import pattern, plain
+from fuelswitch.pipelines.ingest.shapes.doubts import Doubt, toml_line
+from fuelswitch.pipelines.ingest.shapes.headings import Headings
+from fuelswitch.pipelines.ingest.shapes.layout import TIME_COLUMNS, Layout
+from fuelswitch.pipelines.ingest.shapes.names import Place, fuel_in_name, sheet_label
 
 
 def doubts_around(

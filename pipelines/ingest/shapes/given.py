@@ -1,9 +1,9 @@
 """The cells that a table has no column for, as its surroundings and [defaults] give them."""
 
-from pipelines.ingest.lexicon import Lexicon, listed, meanings, pattern, plain
-from pipelines.ingest.shapes.headings import Headings
-from pipelines.ingest.shapes.layout import TIME_COLUMNS, Layout
-from pipelines.ingest.shapes.names import (
+from fuelswitch.pipelines.ingest.lexicon import Lexicon, listed, meanings, pattern, plain
+from fuelswitch.pipelines.ingest.shapes.headings import Headings
+from fuelswitch.pipelines.ingest.shapes.layout import TIME_COLUMNS, Layout
+from fuelswitch.pipelines.ingest.shapes.names import (
     Place,
     fuel_in_name,
     furnace_of_file,
@@ -11,9 +11,9 @@ from pipelines.ingest.shapes.names import (
     sheet_label,
     site_of_file,
 )
-from pipelines.ingest.shapes.surroundings import months_of, time_in
-from pipelines.ingest.values.dates import When, sole_reading
-from schemas.words import fold
+from fuelswitch.pipelines.ingest.shapes.surroundings import months_of, time_in
+from fuelswitch.pipelines.ingest.values.dates import When, sole_reading
+from fuelswitch.schemas.words import fold
 
 _PASSED_ON = ("money", "tax_basis", "price_tax_basis", "price_unit", "first_month")
 

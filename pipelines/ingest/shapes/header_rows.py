@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from pipelines.ingest.containers.grid import Row
-from pipelines.ingest.lexicon import is_blank, plain
-from pipelines.ingest.shapes.headings import Heading, Headings, joined
-from pipelines.ingest.values.dates import When
+from fuelswitch.pipelines.ingest.containers.grid import Row
+from fuelswitch.pipelines.ingest.lexicon import is_blank, plain
+from fuelswitch.pipelines.ingest.shapes.headings import Heading, Headings, joined
+from fuelswitch.pipelines.ingest.values.dates import When
 
 SEARCHED_ROWS = 100
 _NUMBER = re.compile(r"[-+▲△(¥\\$€£]*[0-9][0-9,. ]*[)円%]?")

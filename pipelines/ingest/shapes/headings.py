@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import pandera.polars as pa
 
-from pipelines.ingest.lexicon import BRACKETED, IGNORE, Lexicon, listed, meanings, plain
-from pipelines.ingest.values.dates import When, sole_reading
-from schemas.inputs import PURCHASES
-from schemas.words import fold, vocabulary
+from fuelswitch.pipelines.ingest.lexicon import BRACKETED, IGNORE, Lexicon, listed, meanings, plain
+from fuelswitch.pipelines.ingest.values.dates import When, sole_reading
+from fuelswitch.schemas.inputs import PURCHASES
+from fuelswitch.schemas.words import fold, vocabulary
 
 # Columns that no contract keeps, because they only help to read another one.
 TIME_HELPERS = {"period": "date", "calendar_year": "fiscal_year", "day": "integer"}

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from pipelines.ingest.lexicon import IGNORE, listed
-from pipelines.ingest.shapes.headings import (
+from fuelswitch.pipelines.ingest.lexicon import IGNORE, listed
+from fuelswitch.pipelines.ingest.shapes.headings import (
     NUMERIC,
     OUR_NAME,
     USUAL_WORD,
@@ -14,8 +14,8 @@ from pipelines.ingest.shapes.headings import (
     rate_of,
     takes_label,
 )
-from pipelines.ingest.values.dates import When
-from schemas.words import fold
+from fuelswitch.pipelines.ingest.values.dates import When
+from fuelswitch.schemas.words import fold
 
 TIME_COLUMNS = ("period_start", "period_end", "period", "date", "day", "month", "fiscal_year", "calendar_year")
 

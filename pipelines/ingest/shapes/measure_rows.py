@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from pipelines.ingest.shapes.headings import Heading, Headings
+from fuelswitch.pipelines.ingest.shapes.headings import Heading, Headings
 
 _LABELS = ("site_id", "furnace_id", "fuel")
 

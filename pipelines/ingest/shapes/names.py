@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
-from pipelines.ingest.lexicon import Lexicon, listed, meanings, pattern, plain
-from pipelines.ingest.shapes.surroundings import TIME
-from pipelines.ingest.values.dates import sole_reading
-from schemas.words import fold
+from fuelswitch.pipelines.ingest.lexicon import Lexicon, listed, meanings, pattern, plain
+from fuelswitch.pipelines.ingest.shapes.surroundings import TIME
+from fuelswitch.pipelines.ingest.values.dates import sole_reading
+from fuelswitch.schemas.words import fold
 
 _DIGITS = re.compile("[0-9]+")
 _JOINTS = re.compile(r"[_\s()\[\]【】]+")

@@ -4,12 +4,12 @@ import re
 
 import polars as pl
 
-from pipelines.ingest.containers.grid import Grid
-from pipelines.ingest.lexicon import pattern
-from pipelines.ingest.shapes.headings import ROW_LABEL, Headings
-from pipelines.ingest.shapes.layout import Layout
-from pipelines.ingest.shapes.tax_notes import tax_within
-from schemas.words import vocabulary
+from fuelswitch.pipelines.ingest.containers.grid import Grid
+from fuelswitch.pipelines.ingest.lexicon import pattern
+from fuelswitch.pipelines.ingest.shapes.headings import ROW_LABEL, Headings
+from fuelswitch.pipelines.ingest.shapes.layout import Layout
+from fuelswitch.pipelines.ingest.shapes.tax_notes import tax_within
+from fuelswitch.schemas.words import vocabulary
 
 _SAMPLED_ROWS = 10_000
 _FIGURE = "[1-9１-９]"

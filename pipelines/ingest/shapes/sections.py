@@ -8,14 +8,14 @@ from itertools import pairwise
 
 import polars as pl
 
-from pipelines.ingest.containers.grid import Row, rows_of
-from pipelines.ingest.shapes.content import named_by_content
-from pipelines.ingest.shapes.doubts import Doubt, doubts_about
-from pipelines.ingest.shapes.header_rows import SEARCHED_ROWS, Header, find_header, header_at, is_number
-from pipelines.ingest.shapes.headings import Heading, Headings
-from pipelines.ingest.shapes.layout import Layout, layout_of
-from pipelines.ingest.shapes.surroundings import noted_in, stated_in, time_in
-from pipelines.ingest.values.dates import sole_reading
+from fuelswitch.pipelines.ingest.containers.grid import Row, rows_of
+from fuelswitch.pipelines.ingest.shapes.content import named_by_content
+from fuelswitch.pipelines.ingest.shapes.doubts import Doubt, doubts_about
+from fuelswitch.pipelines.ingest.shapes.header_rows import SEARCHED_ROWS, Header, find_header, header_at, is_number
+from fuelswitch.pipelines.ingest.shapes.headings import Heading, Headings
+from fuelswitch.pipelines.ingest.shapes.layout import Layout, layout_of
+from fuelswitch.pipelines.ingest.shapes.surroundings import noted_in, stated_in, time_in
+from fuelswitch.pipelines.ingest.values.dates import sole_reading
 
 _SAMPLED_ROWS = 40
 _FOOTNOTE_ROWS = 8

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from pipelines.ingest.containers.grid import Row
-from pipelines.ingest.lexicon import BRACKETED, Lexicon, listed, pattern, plain
-from pipelines.ingest.shapes.headings import WEAK_WORD, Headings
-from pipelines.ingest.shapes.tax_notes import tax_stated_in
-from pipelines.ingest.values.dates import When, ends_of, sole_reading
-from schemas.words import fold
+from fuelswitch.pipelines.ingest.containers.grid import Row
+from fuelswitch.pipelines.ingest.lexicon import BRACKETED, Lexicon, listed, pattern, plain
+from fuelswitch.pipelines.ingest.shapes.headings import WEAK_WORD, Headings
+from fuelswitch.pipelines.ingest.shapes.tax_notes import tax_stated_in
+from fuelswitch.pipelines.ingest.values.dates import When, ends_of, sole_reading
+from fuelswitch.schemas.words import fold
 
 _YEAR = r"(?:(?:令和|平成|(?<![a-z])[rh])\s*(?:元|[0-9]{1,2})|(?:19|20)[0-9]{2})"
 _NAME = (

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from pipelines.ingest.lexicon import meanings, pattern, plain
-from pipelines.ingest.shapes.headings import Heading
-from schemas.words import fold, vocabulary
+from fuelswitch.pipelines.ingest.lexicon import meanings, pattern, plain
+from fuelswitch.pipelines.ingest.shapes.headings import Heading
+from fuelswitch.schemas.words import fold, vocabulary
 
 
 def tax_basis_in(text: str) -> str | None:

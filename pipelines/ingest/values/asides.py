@@ -5,12 +5,12 @@ from collections.abc import Collection
 
 import polars as pl
 
-from pipelines.ingest.lexicon import pattern, plain
-from pipelines.ingest.shapes.blocks import Block
-from pipelines.ingest.shapes.headings import NUMERIC, Headings
-from pipelines.ingest.shapes.layout import TIME_COLUMNS
-from pipelines.ingest.values.dates import sole_reading
-from schemas.words import fold, vocabulary
+from fuelswitch.pipelines.ingest.lexicon import pattern, plain
+from fuelswitch.pipelines.ingest.shapes.blocks import Block
+from fuelswitch.pipelines.ingest.shapes.headings import NUMERIC, Headings
+from fuelswitch.pipelines.ingest.shapes.layout import TIME_COLUMNS
+from fuelswitch.pipelines.ingest.values.dates import sole_reading
+from fuelswitch.schemas.words import fold, vocabulary
 
 _LABELS = ("site_id", "furnace_id", "fuel", "unit", *TIME_COLUMNS)
 

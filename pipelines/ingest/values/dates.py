@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from pipelines.ingest.lexicon import meanings, plain
+from fuelswitch.pipelines.ingest.lexicon import meanings, plain
 
 FIRST_YEAR, LAST_YEAR = 1950, 2099
 Expected = Literal["day", "month", "year"]

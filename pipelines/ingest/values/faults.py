@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from pipelines.ingest.shapes.blocks import Block
-from pipelines.ingest.shapes.doubts import toml_line
-from schemas.issues import findings, gathered
-from schemas.words import nearest, vocabulary
+from fuelswitch.pipelines.ingest.shapes.blocks import Block
+from fuelswitch.pipelines.ingest.shapes.doubts import toml_line
+from fuelswitch.schemas.issues import findings, gathered
+from fuelswitch.schemas.words import nearest, vocabulary
 
 _ABOUT_THE_COLUMN = ("bad_date.which_year", "bad_date.fiscal_order")
 _FAULTS = pl.Schema({"at": pl.UInt32(), "name": pl.String(), "key": pl.String(), "hint": pl.String()})

@@ -4,15 +4,15 @@ from typing import Any
 
 import polars as pl
 
-from factor_db.units import INVOICED
-from pipelines.ingest.lexicon import Lexicon, Money, is_blank, pattern
-from pipelines.ingest.shapes.blocks import Block, Origin
-from pipelines.ingest.shapes.headings import Headings, takes_label
-from pipelines.ingest.shapes.layout import Series
-from pipelines.ingest.shapes.tax_notes import tax_basis_of_cell, tax_within
-from pipelines.ingest.values.faults import Faults
-from pipelines.ingest.values.rates import rates_in
-from pipelines.ingest.values.words import Unknown, looked_up, unknown_unit
+from fuelswitch.factor_db.units import INVOICED
+from fuelswitch.pipelines.ingest.lexicon import Lexicon, Money, is_blank, pattern
+from fuelswitch.pipelines.ingest.shapes.blocks import Block, Origin
+from fuelswitch.pipelines.ingest.shapes.headings import Headings, takes_label
+from fuelswitch.pipelines.ingest.shapes.layout import Series
+from fuelswitch.pipelines.ingest.shapes.tax_notes import tax_basis_of_cell, tax_within
+from fuelswitch.pipelines.ingest.values.faults import Faults
+from fuelswitch.pipelines.ingest.values.rates import rates_in
+from fuelswitch.pipelines.ingest.values.words import Unknown, looked_up, unknown_unit
 
 PRICE_UNITS = {"unit_price": "price_unit", "price": "price_unit", "target_price": "target_price_unit"}
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from pipelines.ingest.containers.grid import Form
-from pipelines.ingest.shapes.blocks import Block
-from schemas.settings import Settings
-from schemas.words import vocabulary
+from fuelswitch.pipelines.ingest.containers.grid import Form
+from fuelswitch.pipelines.ingest.shapes.blocks import Block
+from fuelswitch.schemas.settings import Settings
+from fuelswitch.schemas.words import vocabulary
 
 _GROUPED = r"^-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?$"
 _SIMPLE = r"^-?(?:[¥\\$€£]?[0-9](?:[0-9.,]*[0-9])?|[0-9](?:[0-9.,]*[0-9])?円)$"

@@ -7,14 +7,14 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.ingest.lexicon import Lexicon, is_blank, is_undecided, plain
-from pipelines.ingest.shapes.blocks import Block, Origin
-from pipelines.ingest.shapes.headings import OUR_NAME
-from pipelines.ingest.shapes.layout import TIME_COLUMNS
-from pipelines.ingest.values.dates import TIME_OF_DAY, Readings, ends_of, readings
-from pipelines.ingest.values.faults import Faults
-from pipelines.ingest.values.row_time import EXPECTED, BadTime, RowTime, Span
-from schemas.inputs import TIME_FORM
+from fuelswitch.pipelines.ingest.lexicon import Lexicon, is_blank, is_undecided, plain
+from fuelswitch.pipelines.ingest.shapes.blocks import Block, Origin
+from fuelswitch.pipelines.ingest.shapes.headings import OUR_NAME
+from fuelswitch.pipelines.ingest.shapes.layout import TIME_COLUMNS
+from fuelswitch.pipelines.ingest.values.dates import TIME_OF_DAY, Readings, ends_of, readings
+from fuelswitch.pipelines.ingest.values.faults import Faults
+from fuelswitch.pipelines.ingest.values.row_time import EXPECTED, BadTime, RowTime, Span
+from fuelswitch.schemas.inputs import TIME_FORM
 
 _PERIOD: dict[str, Any] = {"time_form": TIME_FORM, "period_start": pl.Date, "period_end": pl.Date}
 

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from factor_db.units import INVOICED, measure_of, size_of
-from pipelines.ingest.shapes.blocks import Block
-from pipelines.ingest.shapes.headings import Headings, Rate, rate_of
-from pipelines.ingest.values.faults import Faults
+from fuelswitch.factor_db.units import INVOICED, measure_of, size_of
+from fuelswitch.pipelines.ingest.shapes.blocks import Block
+from fuelswitch.pipelines.ingest.shapes.headings import Headings, Rate, rate_of
+from fuelswitch.pipelines.ingest.values.faults import Faults
 
 
 def rates_in(block: Block, reader: Headings) -> dict[str, Rate]:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from pipelines.ingest.lexicon import Lexicon, plain
-from pipelines.ingest.values.dates import Expected, When, ends_of, readings
+from fuelswitch.pipelines.ingest.lexicon import Lexicon, plain
+from fuelswitch.pipelines.ingest.values.dates import Expected, When, ends_of, readings
 
 _LONGEST_DAYS = 1100  # three years on one row
 EXPECTED: dict[str, Expected] = {"month": "month", "period": "month", "fiscal_year": "year", "calendar_year": "year"}

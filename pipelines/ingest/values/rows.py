@@ -4,20 +4,20 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrors
 
-from pipelines.ingest.lexicon import IGNORE
-from pipelines.ingest.shapes.blocks import Block
-from pipelines.ingest.shapes.headings import NUMERIC, Headings
-from pipelines.ingest.shapes.layout import TIME_COLUMNS
-from pipelines.ingest.table import row_schema
-from pipelines.ingest.values import asides, words
-from pipelines.ingest.values.faults import Faults, findings_of
-from pipelines.ingest.values.measures import PRICE_UNITS, checked_number, multiplied, parse_money, parse_unit
-from pipelines.ingest.values.numbers import parse_numbers
-from pipelines.ingest.values.periods import parse_periods, parse_time
-from pipelines.ingest.values.rates import in_own_unit, rates_in
-from schemas.contract import validate
-from schemas.inputs import FATE, OWN_FACTORS
-from schemas.issues import finding, findings, gathered
+from fuelswitch.pipelines.ingest.lexicon import IGNORE
+from fuelswitch.pipelines.ingest.shapes.blocks import Block
+from fuelswitch.pipelines.ingest.shapes.headings import NUMERIC, Headings
+from fuelswitch.pipelines.ingest.shapes.layout import TIME_COLUMNS
+from fuelswitch.pipelines.ingest.table import row_schema
+from fuelswitch.pipelines.ingest.values import asides, words
+from fuelswitch.pipelines.ingest.values.faults import Faults, findings_of
+from fuelswitch.pipelines.ingest.values.measures import PRICE_UNITS, checked_number, multiplied, parse_money, parse_unit
+from fuelswitch.pipelines.ingest.values.numbers import parse_numbers
+from fuelswitch.pipelines.ingest.values.periods import parse_periods, parse_time
+from fuelswitch.pipelines.ingest.values.rates import in_own_unit, rates_in
+from fuelswitch.schemas.contract import validate
+from fuelswitch.schemas.inputs import FATE, OWN_FACTORS
+from fuelswitch.schemas.issues import finding, findings, gathered
 
 _CHECKS = {"not_nullable": "missing_value.blank", "in_range": "bad_number.range", "isin": "bad_value.choice"}
 _FAULTY_MARKS = {"is_shifted": "bad_number.shifted", "is_merged": "bad_number.merged", "is_net": "bad_value.net"}

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from pipelines.ingest.lexicon import IGNORE, Lexicon, is_blank, is_undecided, meanings, pattern, plain
-from pipelines.ingest.shapes.blocks import Block
-from pipelines.ingest.shapes.doubts import toml_line
-from pipelines.ingest.values.faults import Faults
-from schemas.words import fold, vocabulary
+from fuelswitch.pipelines.ingest.lexicon import IGNORE, Lexicon, is_blank, is_undecided, meanings, pattern, plain
+from fuelswitch.pipelines.ingest.shapes.blocks import Block
+from fuelswitch.pipelines.ingest.shapes.doubts import toml_line
+from fuelswitch.pipelines.ingest.values.faults import Faults
+from fuelswitch.schemas.words import fold, vocabulary
 
 _HINTED = 200  # finding the nearest word is slow, and a column with more unknown words is the wrong column
 

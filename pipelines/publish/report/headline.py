@@ -5,11 +5,11 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.analysis.totals import IS_OK
-from pipelines.publish.report.limits import IS_ABOUT_A_CUT, MOST_MESSAGE_CHARACTERS, clipped
-from pipelines.publish.report.voice import BLANK, Voice, figure, share
-from pipelines.sums import total
-from pipelines.tables.results import Results
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.analysis.totals import IS_OK
+from fuelswitch.pipelines.publish.report.formatter import BLANK, LocaleFormatter, figure, share
+from fuelswitch.pipelines.publish.report.limits import IS_ABOUT_A_CUT, MOST_MESSAGE_CHARACTERS, clipped
+from fuelswitch.schemas.sums import total
 
 _SITES_NAMED = 3
 _BEHIND_PLAN = 0.1
@@ -34,12 +34,12 @@ class Notice:
     section: str
 
 
-def cards(results: Results, t: Voice) -> list[Card]:
+def cards(results: Results, t: LocaleFormatter) -> list[Card]:
     portfolio = results.table("portfolio").row(0, named=True)
     return [_co2(portfolio, t), _cost(portfolio, t), _coverage(portfolio, t)]
 
 
-def _co2(portfolio: dict[str, Any], t: Voice) -> Card:
+def _co2(portfolio: dict[str, Any], t: LocaleFormatter) -> Card:
     reduction = portfolio["co2_reduction_t"]
     if reduction is None:
         return Card("co2", t("card.co2_falls"), ("", BLANK, ""), [t("card.no_reduction")])
@@ -62,7 +62,7 @@ def _co2(portfolio: dict[str, Any], t: Voice) -> Card:
     return Card("co2", t(f"card.co2_{way}"), shown, lines, "bad" if reduction < 0 else "good")
 
 
-def _cost(portfolio: dict[str, Any], t: Voice) -> Card:
+def _cost(portfolio: dict[str, Any], t: LocaleFormatter) -> Card:
     saving = portfolio["cost_saving"]
     if saving is None:
         why = t("card.no_prices" if portfolio["ok_count"] else "card.no_reduction")
@@ -80,7 +80,7 @@ def _cost(portfolio: dict[str, Any], t: Voice) -> Card:
     return Card("cost", t(title), t.money_parts(abs(saving)), lines, tone)
 
 
-def _coverage(portfolio: dict[str, Any], t: Voice) -> Card:
+def _coverage(portfolio: dict[str, Any], t: LocaleFormatter) -> Card:
     lines = []
     everything, covered = portfolio["all_baseline_co2_t"], portfolio["baseline_co2_t"]
     known = {"tonnes": figure(everything), "furnaces": t.count("furnace", portfolio["baseline_count"])}
@@ -95,7 +95,7 @@ def _coverage(portfolio: dict[str, Any], t: Voice) -> Card:
     return Card("coverage", t("card.coverage"), ("", figure(portfolio["ok_count"]), of_all), lines)
 
 
-def attention(results: Results, t: Voice) -> list[Notice]:
+def attention(results: Results, t: LocaleFormatter) -> list[Notice]:
     """The gravest first."""
     furnaces = results.table("furnaces")
     issues = results.tables["issues"].filter(~pl.col("accepted"), ~IS_ABOUT_A_CUT).collect()
@@ -132,7 +132,7 @@ def _shortfall(monitoring: pl.LazyFrame) -> float | None:
     return planned - actual if planned - actual > _BEHIND_PLAN * abs(planned) else None
 
 
-def _some_sites(rows: pl.DataFrame, t: Voice) -> str:
+def _some_sites(rows: pl.DataFrame, t: LocaleFormatter) -> str:
     ids = rows["site_id"].drop_nulls().unique().sort()
     named = t.listed(t.sites(ids.head(_SITES_NAMED)))
     more = ids.len() - _SITES_NAMED

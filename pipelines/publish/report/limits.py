@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from pipelines.tables.results import Results
-from schemas.issues import finding, gathered
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.schemas.issues import finding, gathered
 
 MOST_ROWS = {"furnaces": 2_000, "sites": 500, "issues": 1_000}
 MOST_NAME_CHARACTERS, MOST_MESSAGE_CHARACTERS = 60, 500

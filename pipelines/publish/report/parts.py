@@ -15,7 +15,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     title: str
     columns: list[Column]
     # A long table can be searched and sorted, and shows its first rows until asked for all.
@@ -50,10 +50,10 @@ class IssueGroup:
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     name: str
     lead: str = ""
     charts: list[Chart] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[ReportTable] = field(default_factory=list)
     groups: list[IssueGroup] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

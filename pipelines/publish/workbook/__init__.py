@@ -1,6 +1,6 @@
 """workbook.xlsx: the results as live formulas over their quantities, factors and prices, for a verifier."""
 
-from pipelines.publish.workbook.book import write_workbook
-from pipelines.publish.workbook.limits import cuts
+from fuelswitch.pipelines.publish.workbook.book import write_workbook
+from fuelswitch.pipelines.publish.workbook.limits import cuts
 
 __all__ = ["cuts", "write_workbook"]

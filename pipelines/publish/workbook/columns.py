@@ -7,7 +7,7 @@ wildcard and `007` would match `7`). So any sheet can be sorted or filtered. An 
 
 from dataclasses import dataclass
 
-from pipelines.publish.workbook.pen import Style
+from fuelswitch.pipelines.publish.workbook.cells import Style
 
 # A fuel row's key is its furnace's number times this, plus its place among that furnace's fuels.
 KEYS_PER_FURNACE = 1000

@@ -3,8 +3,8 @@
 import polars as pl
 from xlsxwriter.utility import xl_col_to_name
 
-from pipelines.publish.workbook.columns import TABLES, Column
-from pipelines.publish.workbook.pen import LINE_HEIGHT, Pen, Role
+from fuelswitch.pipelines.publish.workbook.cells import LINE_HEIGHT, CellWriter, Role
+from fuelswitch.pipelines.publish.workbook.columns import TABLES, Column
 
 Ranges = dict[str, dict[str, str]]
 _MOST_LINES = 25
@@ -15,24 +15,24 @@ def _letters(columns: tuple[Column, ...]) -> dict[str, str]:
     return {column.name: xl_col_to_name(place) for place, column in enumerate(columns)}
 
 
-def ranges_of(pen: Pen) -> Ranges:
+def ranges_of(writer: CellWriter) -> Ranges:
     """Each table's columns as a formula names them. Whole columns, so that a row added by hand counts."""
     return {
         table: {
-            name: f"'{pen.word(f'sheet.{table}')}'!${letter}:${letter}" for name, letter in _letters(columns).items()
+            name: f"'{writer.word(f'sheet.{table}')}'!${letter}:${letter}" for name, letter in _letters(columns).items()
         }
         for table, columns in TABLES.items()
     }
 
 
-def write_table(pen: Pen, name: str, rows: pl.DataFrame, ranges: Ranges) -> None:
-    columns, sheet = TABLES[name], pen.sheet(name)
+def write_table(writer: CellWriter, name: str, rows: pl.DataFrame, ranges: Ranges) -> None:
+    columns, sheet = TABLES[name], writer.sheet(name)
     own = {name: f"${letter}{{0}}" for name, letter in _letters(columns).items()}
-    headers = [pen.word(f"column.{column.label or column.name}") for column in columns]
+    headers = [writer.word(f"column.{column.label or column.name}") for column in columns]
     rows = rows.with_columns(always=True)
     for place, column in enumerate(columns):
         sheet.set_column(place, place, column.width)
-        pen.value(sheet, 0, place, headers[place], "text", "header")
+        writer.value(sheet, 0, place, headers[place], "text", "header")
         formula = column.formula.format(**own, **ranges) if column.formula else None
         otherwise: Role = "fixed" if formula or column.input_if else "plain"
         cells = zip(
@@ -43,11 +43,11 @@ def write_table(pen: Pen, name: str, rows: pl.DataFrame, ranges: Ranges) -> None
         )
         for row, (value, is_live, is_input) in enumerate(cells, start=1):
             if formula and is_live:
-                pen.formula(sheet, row, place, formula.format(row + 1), value, column.style)
+                writer.formula(sheet, row, place, formula.format(row + 1), value, column.style)
             elif column.input_if and is_input:
-                pen.value(sheet, row, place, value, column.style, "input")
+                writer.value(sheet, row, place, value, column.style, "input")
             else:
-                pen.value(sheet, row, place, value, column.style, otherwise if value else "plain")
+                writer.value(sheet, row, place, value, column.style, otherwise if value else "plain")
     for row, lines in enumerate(_lines_of_rows(columns, headers, rows)):
         if lines > 1:
             sheet.set_row(row, LINE_HEIGHT * min(lines, _MOST_LINES))

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from pipelines.tables.results import Results
-from schemas.issues import finding, gathered
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.schemas.issues import finding, gathered
 
 # Each furnace's formulas search all the fuel rows, so the time to recalculate grows with the square of this.
 MOST_FURNACES = 2_000

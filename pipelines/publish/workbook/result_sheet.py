@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from pipelines.publish.workbook.columns import KEYS_PER_FURNACE, looked_up
-from pipelines.publish.workbook.grid import Ranges
-from pipelines.publish.workbook.pen import Pen, Style
+from fuelswitch.pipelines.publish.workbook.cells import CellWriter, Style
+from fuelswitch.pipelines.publish.workbook.columns import KEYS_PER_FURNACE, looked_up
+from fuelswitch.pipelines.publish.workbook.grid import Ranges
 
 _CHOICE = "$B$3"
 _HEADER_ROW = 9
@@ -24,11 +24,11 @@ _ITEMS: dict[str, tuple[Style, str | None]] = {
 }
 
 
-def write_result_sheet(pen: Pen, tables: dict[str, pl.DataFrame], ranges: Ranges) -> None:
+def write_result_sheet(writer: CellWriter, tables: dict[str, pl.DataFrame], ranges: Ranges) -> None:
     switches = tables["results"].filter("is_switch")
     if switches.is_empty():
         return
-    sheet, first = pen.sheet("result_sheet"), switches["no"][0]
+    sheet, first = writer.sheet("result_sheet"), switches["no"][0]
     fuels = max(2, tables["before"].select((pl.col("key") % KEYS_PER_FURNACE).max()).item())
     shown = {name: tables[name].filter(pl.col("no") == first).to_dicts() for name in ("results", "before", "after")}
 
@@ -41,28 +41,33 @@ def write_result_sheet(pen: Pen, tables: dict[str, pl.DataFrame], ranges: Ranges
             method = looked_up(ranges["results"]["method"], _CHOICE, ranges["results"]["no"])
             formula = f'IF({method}="{switches["method"][0]}",{formula},"")'
         published = shown[table][place - 1][name] if place <= len(shown[table]) else None
-        pen.formula(sheet, row, column, f"={formula}", published, style)
+        writer.formula(sheet, row, column, f"={formula}", published, style)
 
     sheet.set_column(0, 0, 44)
     sheet.set_column(1, fuels + 2, 29)
-    pen.value(sheet, 0, 0, pen.word("result_sheet.title"), "text", "title")
-    pen.value(sheet, 1, 0, pen.word("result_sheet.how"), "text", "note")
-    pen.value(sheet, 2, 0, pen.word("column.no"), "text")
-    pen.value(sheet, 2, 1, first, "text", "choice")
-    numbers = f"='{pen.word('sheet.results')}'!$A$2:$A${tables['results'].height + 1}"
+    writer.value(sheet, 0, 0, writer.word("result_sheet.title"), "text", "title")
+    writer.value(sheet, 1, 0, writer.word("result_sheet.how"), "text", "note")
+    writer.value(sheet, 2, 0, writer.word("column.no"), "text")
+    writer.value(sheet, 2, 1, first, "text", "choice")
+    numbers = f"='{writer.word('sheet.results')}'!$A$2:$A${tables['results'].height + 1}"
     sheet.data_validation(2, 1, 2, 1, {"validate": "list", "source": numbers})
     for row, name in enumerate(_ABOUT, start=3):
-        pen.value(sheet, row, 0, pen.word(f"column.{name}"), "text")
+        writer.value(sheet, row, 0, writer.word(f"column.{name}"), "text")
         show(row, 1, "results", name, "text")
 
-    before = [pen.word("result_sheet.before", place=place) for place in range(1, fuels + 1)]
-    headers = [pen.word("result_sheet.item"), *before, pen.word("result_sheet.sum"), pen.word("result_sheet.after")]
+    before = [writer.word("result_sheet.before", place=place) for place in range(1, fuels + 1)]
+    headers = [
+        writer.word("result_sheet.item"),
+        *before,
+        writer.word("result_sheet.sum"),
+        writer.word("result_sheet.after"),
+    ]
     for column, header in enumerate(headers):
-        pen.value(sheet, _HEADER_ROW, column, header, "text", "header")
+        writer.value(sheet, _HEADER_ROW, column, header, "text", "header")
     for row, (name, (style, summed)) in enumerate(_ITEMS.items(), start=_HEADER_ROW + 1):
-        pen.value(sheet, row, 0, pen.word(f"result_sheet.{name}"), "text")
+        writer.value(sheet, row, 0, writer.word(f"result_sheet.{name}"), "text")
         for column in range(1, fuels + 3):
-            pen.value(sheet, row, column, None, style)
+            writer.value(sheet, row, column, None, style)
         show(row, fuels + 2, "results" if name == "co2_reduction_t" else "after", name, style)
         if summed:
             show(row, fuels + 1, "results", summed, style)

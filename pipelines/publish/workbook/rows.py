@@ -2,15 +2,15 @@
 
 import polars as pl
 
-from factor_db.fuels import catalog
-from factor_db.units import GAS
-from pipelines.publish.workbook.columns import KEYS_PER_FURNACE
-from pipelines.publish.workbook.limits import first_rows
-from pipelines.publish.workbook.pen import Pen
-from pipelines.tables.results import Results
-from schemas.inputs import METHODS
-from schemas.messages import phrase, say
-from schemas.outputs import STATUSES
+from fuelswitch.factor_db.fuels import catalog
+from fuelswitch.factor_db.units import GAS
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.workbook.cells import CellWriter
+from fuelswitch.pipelines.publish.workbook.columns import KEYS_PER_FURNACE
+from fuelswitch.pipelines.publish.workbook.limits import first_rows
+from fuelswitch.schemas.inputs import METHODS
+from fuelswitch.schemas.messages import phrase, say
+from fuelswitch.schemas.outputs import STATUSES
 
 _IDS = ["site_id", "furnace_id"]
 _FACTOR = ["fuel", "unit", "hhv_gj_per_unit", "co2_t_per_unit", "factor_source"]
@@ -19,7 +19,7 @@ _LONGEST_CELL = 32_000
 _IS_SWITCH, _IS_PLANNED = pl.col("method") == "fuel_switch", pl.col("basis").ne_missing("monitored")
 
 
-def sheet_rows(results: Results, pen: Pen) -> dict[str, pl.DataFrame]:
+def sheet_rows(results: Results, writer: CellWriter) -> dict[str, pl.DataFrame]:
     sites = results.table("sites").with_row_index("site_no", 1)
     furnaces = results.table("furnaces").with_row_index("no", 1)
     furnaces = furnaces.join(sites.select("site_id", "site_no"), on="site_id", maintain_order="left")
@@ -27,30 +27,30 @@ def sheet_rows(results: Results, pen: Pen) -> dict[str, pl.DataFrame]:
     factors = fuels.select(_FACTOR).unique().sort(_FACTOR, nulls_last=True).with_row_index("factor_no", 1)
     dated = results.tables["monthly"].select(*_IDS, "fuel").unique().with_columns(is_dated=True).collect()
     fuels = fuels.join(factors, on=_FACTOR, nulls_equal=True).join(dated, on=[*_IDS, "fuel"], how="left")
-    fuels = _fuels(fuels, furnaces, pen)
+    fuels = _fuels(fuels, furnaces, writer)
     tables = {
-        "results": _results(furnaces, fuels, pen),
+        "results": _results(furnaces, fuels, writer),
         "sites": sites,
         "before": fuels.filter(pl.col("phase") == "baseline"),
         "after": fuels.filter(pl.col("phase") == "project"),
         "factors": factors,
         **{name: first_rows(results, name) for name in ("monitoring", "eligibility", "issues")},
     }
-    return {name: for_reader(rows, pen) for name, rows in tables.items()}
+    return {name: for_reader(rows, writer) for name, rows in tables.items()}
 
 
-def _fuel_name(column: str, pen: Pen) -> pl.Expr:
+def _fuel_name(column: str, writer: CellWriter) -> pl.Expr:
     fuels = catalog()
-    return pl.col(column).replace(fuels["fuel"], fuels[f"name_{pen.lang}"])
+    return pl.col(column).replace(fuels["fuel"], fuels[f"name_{writer.lang}"])
 
 
-def for_reader(rows: pl.DataFrame, pen: Pen) -> pl.DataFrame:
+def for_reader(rows: pl.DataFrame, writer: CellWriter) -> pl.DataFrame:
     def translated(name: str, prefix: str, words: tuple[str, ...]) -> pl.Expr:
-        return pl.col(name).replace({word: say(f"{prefix}.{word}", pen.lang) for word in words})
+        return pl.col(name).replace({word: say(f"{prefix}.{word}", writer.lang) for word in words})
 
     shown = {
-        **{name: _fuel_name(name, pen) for name in ("fuel", "target_fuel")},
-        **{name: pl.col(name).replace(GAS, pen.word("gas_unit")) for name in ("unit", "project_unit")},
+        **{name: _fuel_name(name, writer) for name in ("fuel", "target_fuel")},
+        **{name: pl.col(name).replace(GAS, writer.word("gas_unit")) for name in ("unit", "project_unit")},
         "method": translated("method", "workbook.method", METHODS),
         "status": translated("status", "status", STATUSES),
         "result": translated("result", "workbook.result", ("pass", "fail", "unknown")),
@@ -58,12 +58,12 @@ def for_reader(rows: pl.DataFrame, pen: Pen) -> pl.DataFrame:
     }
     # XML has no place for control characters, nor a cell for more than 32,767 letters.
     return rows.with_columns(**{name: words for name, words in shown.items() if name in rows}).with_columns(
-        pl.col(_MONEY) / pen.money_scale,
+        pl.col(_MONEY) / writer.money_scale,
         pl.col(pl.String).str.replace_all(r"[\p{Cc}\x{FFFE}\x{FFFF}]", " ").str.head(_LONGEST_CELL),
     )
 
 
-def _fuels(fuels: pl.DataFrame, furnaces: pl.DataFrame, pen: Pen) -> pl.DataFrame:
+def _fuels(fuels: pl.DataFrame, furnaces: pl.DataFrame, writer: CellWriter) -> pl.DataFrame:
     is_target, is_project = pl.col("fuel").eq_missing(pl.col("target_fuel")), pl.col("phase") == "project"
     is_replaced, is_lng = pl.col("method") == "furnace_replacement", pl.col("fuel") == "lng"
     share = pl.col("planned_biomass_share_pct")
@@ -78,18 +78,18 @@ def _fuels(fuels: pl.DataFrame, furnaces: pl.DataFrame, pen: Pen) -> pl.DataFram
     )
     source = (
         pl.when(pl.col("quantity").is_null())
-        .then(phrase("workbook.source.unrecorded", pen.lang))
+        .then(phrase("workbook.source.unrecorded", writer.lang))
         .when(~_IS_PLANNED & is_project)
-        .then(phrase("workbook.source.monitored", pen.lang))
+        .then(phrase("workbook.source.monitored", writer.lang))
         .when(~_IS_PLANNED)
-        .then(phrase("workbook.source.counterfactual", pen.lang))
+        .then(phrase("workbook.source.counterfactual", writer.lang))
         .when(is_project & _IS_SWITCH)
-        .then(phrase("workbook.source.same_heat", pen.lang))
+        .then(phrase("workbook.source.same_heat", writer.lang))
         .when(is_project)
-        .then(phrase("workbook.source.plan", pen.lang))
+        .then(phrase("workbook.source.plan", writer.lang))
         .when(pl.col("counted_years").is_null() | pl.col("is_dated").is_null())
-        .then(phrase("workbook.source.average", pen.lang))
-        .otherwise(phrase("workbook.source.years", pen.lang))
+        .then(phrase("workbook.source.average", writer.lang))
+        .otherwise(phrase("workbook.source.years", writer.lang))
     )
     return (
         fuels.join(furnaces, on=_IDS)
@@ -109,10 +109,10 @@ def _fuels(fuels: pl.DataFrame, furnaces: pl.DataFrame, pen: Pen) -> pl.DataFram
     )
 
 
-def _results(furnaces: pl.DataFrame, fuels: pl.DataFrame, pen: Pen) -> pl.DataFrame:
+def _results(furnaces: pl.DataFrame, fuels: pl.DataFrame, writer: CellWriter) -> pl.DataFrame:
     names = (
         fuels.filter(pl.col("phase") == "baseline")
-        .select("no", baseline_fuels=_fuel_name("fuel", pen))
+        .select("no", baseline_fuels=_fuel_name("fuel", writer))
         .group_by("no")
         .agg(pl.col("baseline_fuels").str.join(", "))
     )
@@ -121,11 +121,11 @@ def _results(furnaces: pl.DataFrame, fuels: pl.DataFrame, pen: Pen) -> pl.DataFr
         pl.when(~is_ok)
         .then("status_reason")
         .when(pl.col("project_co2_t").is_null())
-        .then(phrase("workbook.remark.unrecorded", pen.lang))
+        .then(phrase("workbook.remark.unrecorded", writer.lang))
         .when(~_IS_PLANNED)
-        .then(phrase("workbook.remark.monitored", pen.lang))
+        .then(phrase("workbook.remark.monitored", writer.lang))
         .when(~_IS_SWITCH)
-        .then(phrase("workbook.remark.planned", pen.lang))
+        .then(phrase("workbook.remark.planned", writer.lang))
     )
     return furnaces.join(names, on="no", how="left", maintain_order="left").with_columns(
         has_leakage=(pl.col("method") == "coke_to_biomass") & pl.col("project_co2_t").is_not_null(),

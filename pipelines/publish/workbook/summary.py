@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from pipelines.publish.workbook.columns import TOTALS, total
-from pipelines.publish.workbook.grid import Ranges
-from pipelines.publish.workbook.limits import cuts
-from pipelines.publish.workbook.pen import LINE_HEIGHT, Pen, Role, Style
-from pipelines.publish.workbook.rows import for_reader
-from pipelines.tables.results import Results
-from schemas.issues import worded
-from schemas.messages import say
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.workbook.cells import LINE_HEIGHT, CellWriter, Role, Style
+from fuelswitch.pipelines.publish.workbook.columns import TOTALS, total
+from fuelswitch.pipelines.publish.workbook.grid import Ranges
+from fuelswitch.pipelines.publish.workbook.limits import cuts
+from fuelswitch.pipelines.publish.workbook.rows import for_reader
+from fuelswitch.schemas.issues import worded
+from fuelswitch.schemas.messages import say
 
 _FIRST_ROW = 4
 _COLOURS: tuple[Role, ...] = ("input", "formula", "choice", "fixed")
@@ -33,42 +33,42 @@ def _formulas() -> dict[str, str]:
     }
 
 
-def write_summary(pen: Pen, results: Results, ranges: Ranges | None) -> None:
+def write_summary(writer: CellWriter, results: Results, ranges: Ranges | None) -> None:
     """Without `ranges` the workbook has no other sheets, and this one only the published totals."""
-    sheet, whole = pen.sheet("summary"), for_reader(results.table("portfolio"), pen).row(0, named=True)
+    sheet, whole = writer.sheet("summary"), for_reader(results.table("portfolio"), writer).row(0, named=True)
     sheet.set_portrait()
     sheet.set_column(0, 0, 58)
     sheet.set_column(1, 3, 19)
-    name = whole["name"] or say("summary.unnamed", pen.lang)
-    pen.value(sheet, 0, 0, say("summary.title", pen.lang, name=name, as_of=results.as_of), "text", "title")
-    pen.value(sheet, 1, 0, pen.word("subtitle"), "text", "note")
+    name = whole["name"] or say("summary.unnamed", writer.lang)
+    writer.value(sheet, 0, 0, say("summary.title", writer.lang, name=name, as_of=results.as_of), "text", "title")
+    writer.value(sheet, 1, 0, writer.word("subtitle"), "text", "note")
     for place, key in enumerate(("total", "published", "live", "difference") if ranges else ("total", "published")):
-        pen.value(sheet, _FIRST_ROW - 1, place, pen.word(f"summary.{key}"), "text", "header")
+        writer.value(sheet, _FIRST_ROW - 1, place, writer.word(f"summary.{key}"), "text", "header")
     for row, (figure, formula) in enumerate(_formulas().items(), start=_FIRST_ROW):
         style: Style = "count" if figure.endswith("_count") else "amount"
-        pen.value(sheet, row, 0, pen.word(f"column.{figure}").replace("\n", " "), "text")
-        pen.value(sheet, row, 1, whole[figure], style)
+        writer.value(sheet, row, 0, writer.word(f"column.{figure}").replace("\n", " "), "text")
+        writer.value(sheet, row, 1, whole[figure], style)
         if ranges:
-            pen.formula(sheet, row, 2, formula.format(**ranges), whole[figure], style)
+            writer.formula(sheet, row, 2, formula.format(**ranges), whole[figure], style)
             difference = f'=IF(COUNT(B{row + 1}:C{row + 1})=2,ROUND(C{row + 1}-B{row + 1},3),"")'
-            pen.formula(sheet, row, 3, difference, None if whole[figure] is None else 0, style)
+            writer.formula(sheet, row, 3, difference, None if whole[figure] is None else 0, style)
 
     row += 2
-    for message in worded(cuts(results), pen.lang)["message"]:
-        row = _note(pen, sheet, row, message, 4)
+    for message in worded(cuts(results), writer.lang)["message"]:
+        row = _note(writer, sheet, row, message, 4)
     if ranges:
-        pen.value(sheet, row, 0, pen.word("summary.how"), "text", "heading")
+        writer.value(sheet, row, 0, writer.word("summary.how"), "text", "heading")
         for role in _COLOURS:
             row += 1
-            pen.value(sheet, row, 0, pen.word(f"colour.{role}"), "text", role)
+            writer.value(sheet, row, 0, writer.word(f"colour.{role}"), "text", role)
         row += 2
         for key, lines in _NOTES.items():
-            row = _note(pen, sheet, row, pen.word(f"note.{key}"), lines)
+            row = _note(writer, sheet, row, writer.word(f"note.{key}"), lines)
 
 
-def _note(pen: Pen, sheet: Any, row: int, text: str, lines: int) -> int:
+def _note(writer: CellWriter, sheet: Any, row: int, text: str, lines: int) -> int:
     """A merged cell does not grow with its text, so it is given its height."""
-    sheet.merge_range(row, 0, row, 3, "", pen.format("prose", "note"))
-    pen.value(sheet, row, 0, text, "prose", "note")
+    sheet.merge_range(row, 0, row, 3, "", writer.format("prose", "note"))
+    writer.value(sheet, row, 0, text, "prose", "note")
     sheet.set_row(row, LINE_HEIGHT * lines + 6)
     return row + 1

@@ -4,17 +4,17 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.publish.report.parts import Chart, Column, Section, Table
-from pipelines.publish.report.voice import Voice, figure
-from pipelines.sums import total
-from pipelines.tables.results import Results
-from schemas.outputs import CAUSES, MEASURES
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
+from fuelswitch.pipelines.publish.report.parts import Chart, Column, ReportSection, ReportTable
+from fuelswitch.schemas.outputs import CAUSES, MEASURES
+from fuelswitch.schemas.sums import total
 
 _MOST_LISTED = 10
 _HEADINGS = {"baseline_co2_t": "baseline", "co2_reduction_t": "reduction", "cost_saving": "saving"}
 
 
-def section(results: Results, t: Voice) -> Section | None:
+def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
     changes = results.table("changes")
     if changes.is_empty():
         return None
@@ -39,7 +39,7 @@ def section(results: Results, t: Voice) -> Section | None:
     chart = Chart(t("changes.chart"), "bars", {"rows": bars, "axis": t("axis.reduction_change")})
     bridge = [_bridge(earlier, now, deltas, measures, causes, t)] if causes else []
     listed = [name for name in MEASURES if name != "cost_saving" or name in measures]
-    return Section(
+    return ReportSection(
         "changes",
         lead=_lead(earlier, now, bool(causes), t),
         charts=[chart] if len(bars) > 1 else [],
@@ -48,7 +48,7 @@ def section(results: Results, t: Voice) -> Section | None:
     )
 
 
-def _lead(earlier: dict[str, Any], now: dict[str, Any], has_moved: bool, t: Voice) -> str:
+def _lead(earlier: dict[str, Any], now: dict[str, Any], has_moved: bool, t: LocaleFormatter) -> str:
     since, before, after = t.day(earlier["as_of"]), earlier["co2_reduction_t"], now["co2_reduction_t"]
     if not has_moved:
         return t("changes.outside_totals", since=since)
@@ -57,7 +57,7 @@ def _lead(earlier: dict[str, Any], now: dict[str, Any], has_moved: bool, t: Voic
     return t("changes.lead", since=since, before=figure(before), after=figure(after))
 
 
-def _column(measure: str, values: list[float | None], t: Voice, signed: bool) -> Column:
+def _column(measure: str, values: list[float | None], t: LocaleFormatter, signed: bool) -> Column:
     if measure == "cost_saving":
         return t.money_column(_HEADINGS[measure], values, yearly=True, signed=signed)
     return t.tonnes_column(_HEADINGS[measure], values, signed=signed)
@@ -69,8 +69,8 @@ def _bridge(
     deltas: dict[tuple[str, str], float],
     measures: list[str],
     causes: list[str],
-    t: Voice,
-) -> Table:
+    t: LocaleFormatter,
+) -> ReportTable:
     """From the earlier totals to today's, cause by cause."""
     ends = [t("changes.covering", furnaces=t.count("furnace", run["ok_count"])) for run in (earlier, now)]
     names = [t.day(earlier["as_of"]), *(t(f"cause.{cause}") for cause in causes), t.day(now["as_of"])]
@@ -80,7 +80,7 @@ def _bridge(
         for end in (0, -1):
             column.cells[end] = column.cells[end].removeprefix("+")
         columns.append(column)
-    return Table(t("changes.totals"), columns, strong_rows=(0, len(names) - 1))
+    return ReportTable(t("changes.totals"), columns, strong_rows=(0, len(names) - 1))
 
 
 def _movers(changes: pl.DataFrame) -> pl.DataFrame:
@@ -92,9 +92,9 @@ def _movers(changes: pl.DataFrame) -> pl.DataFrame:
     return moves.sort(*sizes, "site_id", "furnace_id")
 
 
-def _movers_table(movers: pl.DataFrame, measures: list[str], t: Voice) -> Table:
+def _movers_table(movers: pl.DataFrame, measures: list[str], t: LocaleFormatter) -> ReportTable:
     causes = (t.listed(t(f"cause.{cause}") for cause in CAUSES if cause in own) for own in movers["cause"].to_list())
     # No row in `changes` may mean a figure that is unknown in both runs, so it is not shown as zero.
     moved = {name: [value or None for value in movers[name]] for name in measures}
     figures = (_column(name, values, t, signed=True) for name, values in moved.items() if any(values))
-    return Table(t("changes.furnaces"), [t.furnace_column(movers), t.text_column("cause", causes), *figures])
+    return ReportTable(t("changes.furnaces"), [t.furnace_column(movers), t.text_column("cause", causes), *figures])

@@ -6,12 +6,12 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.publish.report.limits import clipped
-from pipelines.publish.report.parts import Chart, Column, Section, Table
-from pipelines.publish.report.voice import BLANK, Voice, figure
-from pipelines.sums import total
-from pipelines.tables.results import Results
-from schemas.decisions import BASE_SCENARIO
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.report.formatter import BLANK, LocaleFormatter, figure
+from fuelswitch.pipelines.publish.report.limits import clipped
+from fuelswitch.pipelines.publish.report.parts import Chart, Column, ReportSection, ReportTable
+from fuelswitch.schemas.decisions import BASE_SCENARIO
+from fuelswitch.schemas.sums import total
 
 _MOST_BARS, _MOST_LISTED = 400, 20
 # The share of the reduction whose bars set the height of the chart.
@@ -24,13 +24,13 @@ def _base(results: Results) -> dict[str, Any] | None:
     return rows.row(0, named=True) if rows.height else None
 
 
-def goal_of(scenario: dict[str, Any], t: Voice) -> str:
+def goal_of(scenario: dict[str, Any], t: LocaleFormatter) -> str:
     return t(
         f"goal.{scenario['goal']}", budget=t.money(scenario["budget"]), target=figure(scenario["reduction_target_t"])
     )
 
 
-def plan_in_brief(results: Results, t: Voice) -> str:
+def plan_in_brief(results: Results, t: LocaleFormatter) -> str:
     """The best plan in a few sentences. Empty where there is no goal."""
     base = _base(results)
     if base is None or base["goal"] == "none":
@@ -59,7 +59,7 @@ def plan_in_brief(results: Results, t: Voice) -> str:
     )
 
 
-def section(results: Results, t: Voice) -> Section | None:
+def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
     base = _base(results)
     curve = results.tables["abatement_curve"].filter(IS_BASE).collect()
     chosen = results.tables["options"].filter(IS_BASE, "selected").collect()
@@ -72,7 +72,7 @@ def section(results: Results, t: Voice) -> Section | None:
         notes.append(t("curve.site_capex", capex=t.money(base["site_net_capex"])))
     if chosen.height > _MOST_LISTED:
         notes.insert(0, t("curve.cut", shown=_MOST_LISTED, count=figure(chosen.height)))
-    return Section(
+    return ReportSection(
         "curve",
         lead=t("curve.lead") if curve.height else "",
         charts=[_curve(curve, t)] if curve.height else [],
@@ -81,7 +81,7 @@ def section(results: Results, t: Voice) -> Section | None:
     )
 
 
-def _curve(curve: pl.DataFrame, t: Voice) -> Chart:
+def _curve(curve: pl.DataFrame, t: LocaleFormatter) -> Chart:
     cost, width = pl.col("abatement_cost_per_t"), pl.col("co2_reduction_t")
     # Neighbours merge into one bar at their mean cost, the chosen apart from the others.
     together = -(-curve.height // _MOST_BARS)
@@ -137,7 +137,7 @@ def _tallest(bars: pl.DataFrame) -> float:
     return float(f"{4 * bulk:.1g}") or float("inf")
 
 
-def economics_columns(rows: pl.DataFrame, t: Voice) -> list[Column]:
+def economics_columns(rows: pl.DataFrame, t: LocaleFormatter) -> list[Column]:
     money = [*rows["cost_saving"], *rows["net_capex"], *rows["npv"]]
     payback = t.figure_column("payback", rows["payback_years"], t("unit.years"), 1)
     # With every figure known, a blank payback means that there is none.
@@ -153,7 +153,7 @@ def economics_columns(rows: pl.DataFrame, t: Voice) -> list[Column]:
     ]
 
 
-def _chosen(chosen: pl.DataFrame, base: dict[str, Any], t: Voice) -> Table:
+def _chosen(chosen: pl.DataFrame, base: dict[str, Any], t: LocaleFormatter) -> ReportTable:
     largest = chosen.sort("co2_reduction_t", descending=True, maintain_order=True).head(_MOST_LISTED)
     figures = ("co2_reduction_t", "cost_saving", "net_capex", "payback_years", "npv", "abatement_cost_per_t")
     extra, names = [{name: base[name] for name in figures}], [t("curve.whole_plan")]
@@ -171,4 +171,4 @@ def _chosen(chosen: pl.DataFrame, base: dict[str, Any], t: Voice) -> Table:
     if base["site_net_capex"]:
         for column in columns[1:]:
             column.cells[-2] = "" if column.cells[-2] in (BLANK, t("never")) else column.cells[-2]
-    return Table(t("curve.table"), columns, strong_rows=(rows.height - 1,))
+    return ReportTable(t("curve.table"), columns, strong_rows=(rows.height - 1,))

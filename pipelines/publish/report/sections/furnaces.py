@@ -2,16 +2,16 @@
 
 import polars as pl
 
-from pipelines.publish.report.limits import MOST_ROWS, clipped
-from pipelines.publish.report.parts import Section, Table
-from pipelines.publish.report.voice import BLANK, Voice, figure
-from pipelines.tables.results import Results
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.report.formatter import BLANK, LocaleFormatter, figure
+from fuelswitch.pipelines.publish.report.limits import MOST_ROWS, clipped
+from fuelswitch.pipelines.publish.report.parts import ReportSection, ReportTable
 
 _FURNACE = ("site_id", "furnace_id")
 _FUELS_NAMED = 3
 
 
-def section(results: Results, t: Voice) -> Section:
+def section(results: Results, t: LocaleFormatter) -> ReportSection:
     furnaces = results.table("furnaces")
     rows = _with_fuels(_largest(furnaces), results.tables["fuels"])
     sites = t.sites(rows["site_id"])
@@ -30,10 +30,10 @@ def section(results: Results, t: Voice) -> Section:
         t.text_column("status", (t(f"state.{state}") for state in rows["state"])),
     ]
     is_cut = rows.height < furnaces.height
-    return Section(
+    return ReportSection(
         "furnaces",
         lead=t("furnaces.cut", shown=figure(rows.height), count=figure(furnaces.height)) if is_cut else "",
-        tables=[Table("", columns, is_long=True)],
+        tables=[ReportTable("", columns, is_long=True)],
         notes=[t("note.signs"), t("furnaces.blank")],
     )
 
@@ -65,7 +65,7 @@ def _with_fuels(furnaces: pl.DataFrame, fuels: pl.LazyFrame) -> pl.DataFrame:
     return furnaces.join(burnt.collect(), on=_FURNACE, how="left", maintain_order="left")
 
 
-def _change(fuels: list[str] | None, target: str | None, t: Voice) -> str:
+def _change(fuels: list[str] | None, target: str | None, t: LocaleFormatter) -> str:
     names = [t.fuel(fuel) for fuel in fuels or []]
     before = t.listed([*names[:_FUELS_NAMED], *(["…"] if names[_FUELS_NAMED:] else [])]) or BLANK
     return before if target is None else f"{before} → {t.fuel(target)}"

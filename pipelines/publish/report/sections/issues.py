@@ -4,10 +4,10 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.publish.report.limits import IS_ABOUT_A_CUT, MOST_MESSAGE_CHARACTERS, MOST_ROWS, clipped
-from pipelines.publish.report.parts import Issue, IssueGroup, Section
-from pipelines.publish.report.voice import Voice, figure
-from pipelines.tables.results import Results
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
+from fuelswitch.pipelines.publish.report.limits import IS_ABOUT_A_CUT, MOST_MESSAGE_CHARACTERS, MOST_ROWS, clipped
+from fuelswitch.pipelines.publish.report.parts import Issue, IssueGroup, ReportSection
 
 _KINDS = ("error", "warning", "accepted")
 _KIND = pl.when("accepted").then(pl.lit("accepted")).otherwise("severity").cast(pl.Enum(_KINDS))
@@ -16,7 +16,7 @@ _GROUP = ("source_file", "site_without_file")
 _LONGEST_PATH = 120
 
 
-def section(results: Results, t: Voice) -> Section | None:
+def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
     issues = results.table("issues")
     if issues.is_empty():
         return None
@@ -28,7 +28,7 @@ def section(results: Results, t: Voice) -> Section | None:
     is_cut = shown.height < issues.height
     cut = t("issues.cut", shown=figure(shown.height), count=figure(issues.height)) if is_cut else None
     ordered = shown.sort(pl.col("kind").min().over(_GROUP), *_GROUP, nulls_last=True, maintain_order=True)
-    return Section(
+    return ReportSection(
         "issues",
         lead=t.sentences(t("issues.lead", counts=_counts(counts, t)), cut),
         groups=[_group(rows, t) for rows in ordered.partition_by(_GROUP, maintain_order=True)],
@@ -43,11 +43,11 @@ def _within_limit(issues: pl.DataFrame) -> pl.DataFrame:
     return pl.concat([kept, numbered.filter(IS_ABOUT_A_CUT)]).sort("index")
 
 
-def _counts(counts: dict[str, Any], t: Voice) -> str:
+def _counts(counts: dict[str, Any], t: LocaleFormatter) -> str:
     return t.listed(t.count(kind, counts[kind]) for kind in _KINDS if counts[kind])
 
 
-def _group(rows: pl.DataFrame, t: Voice) -> IssueGroup:
+def _group(rows: pl.DataFrame, t: LocaleFormatter) -> IssueGroup:
     issues = rows.to_dicts()
     first = issues[0]
     if first["source_file"] is not None:
@@ -61,7 +61,7 @@ def _group(rows: pl.DataFrame, t: Voice) -> IssueGroup:
     return IssueGroup(title, _counts(first, t), [_issue(issue, t) for issue in issues], note)
 
 
-def _issue(issue: dict[str, Any], t: Voice) -> Issue:
+def _issue(issue: dict[str, Any], t: LocaleFormatter) -> Issue:
     places = {
         "sheet": issue["source_sheet"],
         "row": issue["source_row"],

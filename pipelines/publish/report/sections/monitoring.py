@@ -2,17 +2,17 @@
 
 import polars as pl
 
-from pipelines.publish.report.parts import Chart, Column, Section, Table
-from pipelines.publish.report.voice import Voice, figure
-from pipelines.sums import total_if_all, total_if_any
-from pipelines.tables.results import Results
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
+from fuelswitch.pipelines.publish.report.parts import Chart, Column, ReportSection, ReportTable
+from fuelswitch.schemas.sums import total_if_all, total_if_any
 
 _MOST_LISTED = 20
 _FURNACE = ("site_id", "furnace_id")
 _ACTUAL, _PLANNED = pl.col("co2_reduction_t"), pl.col("planned_reduction_t")
 
 
-def section(results: Results, t: Voice) -> Section | None:
+def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
     months = results.tables["monitoring"]
     furnaces = (
         months.group_by(_FURNACE)
@@ -38,7 +38,7 @@ def section(results: Results, t: Voice) -> Section | None:
         notes.insert(0, t("monitoring.cut", shown=_MOST_LISTED, count=figure(furnaces.height)))
     if (furnaces["method"] != "fuel_switch").any():
         notes.append(t("monitoring.no_certification"))
-    return Section(
+    return ReportSection(
         "monitoring",
         lead=_lead(measured, compared, t),
         charts=[_chart(months, charted, compared.height > 0, t)] if charted.height else [],
@@ -47,7 +47,7 @@ def section(results: Results, t: Voice) -> Section | None:
     )
 
 
-def _lead(measured: pl.DataFrame, compared: pl.DataFrame, t: Voice) -> str:
+def _lead(measured: pl.DataFrame, compared: pl.DataFrame, t: LocaleFormatter) -> str:
     if measured.is_empty():
         return t("monitoring.nothing_yet")
     actual = float(measured["actual"].sum())
@@ -60,7 +60,7 @@ def _lead(measured: pl.DataFrame, compared: pl.DataFrame, t: Voice) -> str:
     return t.sentences(lead, t(key, furnaces=t.count("furnace", compared.height), **sums))
 
 
-def _chart(months: pl.LazyFrame, charted: pl.DataFrame, has_plan: bool, t: Voice) -> Chart:
+def _chart(months: pl.LazyFrame, charted: pl.DataFrame, has_plan: bool, t: LocaleFormatter) -> Chart:
     running = (
         months.filter("is_complete")
         .join(charted.lazy(), on=_FURNACE, how="semi", maintain_order="left")
@@ -82,7 +82,7 @@ def _chart(months: pl.LazyFrame, charted: pl.DataFrame, has_plan: bool, t: Voice
     return Chart(title, "lines", {"rows": rows, "series": series, "y": t("axis.cumulative"), "months": t.month_names})
 
 
-def _table(furnaces: pl.DataFrame, eligibility: pl.LazyFrame, t: Voice) -> Table:
+def _table(furnaces: pl.DataFrame, eligibility: pl.LazyFrame, t: LocaleFormatter) -> ReportTable:
     failing = eligibility.filter(result="fail").select(_FURNACE).unique().with_columns(fails=True)
     screening = (
         pl.when(pl.col("method") == "fuel_switch")
@@ -110,4 +110,4 @@ def _table(furnaces: pl.DataFrame, eligibility: pl.LazyFrame, t: Voice) -> Table
     ]
     if (rows["screening"] != "none").any():
         columns.append(t.text_column("screening", (t(f"screening.{result}") for result in rows["screening"])))
-    return Table("", columns)
+    return ReportTable("", columns)

@@ -4,17 +4,17 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.publish.report.limits import clipped
-from pipelines.publish.report.parts import Chart, Section, Table
-from pipelines.publish.report.sections.curve import IS_BASE, economics_columns, goal_of
-from pipelines.publish.report.voice import Voice, figure
-from pipelines.tables.results import Results
-from schemas.decisions import BASE_SCENARIO
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
+from fuelswitch.pipelines.publish.report.limits import clipped
+from fuelswitch.pipelines.publish.report.parts import Chart, ReportSection, ReportTable
+from fuelswitch.pipelines.publish.report.sections.curve import IS_BASE, economics_columns, goal_of
+from fuelswitch.schemas.decisions import BASE_SCENARIO
 
 _MOST_SCENARIOS = 20
 
 
-def section(results: Results, t: Voice) -> Section | None:
+def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
     everything = results.table("scenarios").sort(~IS_BASE, maintain_order=True)
     if everything.height < 2:
         return None
@@ -28,7 +28,7 @@ def section(results: Results, t: Voice) -> Section | None:
         t.money_column("saving", rows["register_cost_saving"], yearly=True),
         t.figure_column("costed", rows["register_costed_count"], t("unit.furnaces"), 0),
     ]
-    tables = [Table(t("scenarios.register"), register)]
+    tables = [ReportTable(t("scenarios.register"), register)]
     if (rows["goal"] != "none").any():
         counts = rows.select(pl.when(pl.col("goal") != "none").then("selected_count")).to_series()
         best = [
@@ -36,7 +36,7 @@ def section(results: Results, t: Voice) -> Section | None:
             t.figure_column("chosen", counts, t("unit.furnaces"), 0),
             *economics_columns(rows, t),
         ]
-        tables.insert(0, Table(t("scenarios.best"), best))
+        tables.insert(0, ReportTable(t("scenarios.best"), best))
     # The net present value answers to every assumption, the saving only to prices.
     measure, column = ("npv", tables[0].columns[-1]) if any(rows["npv"]) else ("saving", register[3])
     bars = [
@@ -45,7 +45,7 @@ def section(results: Results, t: Voice) -> Section | None:
     ]
     chart = Chart(t(f"scenarios.{measure}"), "bars", {"rows": bars, "axis": t(f"axis.{measure}", unit=column.unit)})
     is_cut = rows.height < everything.height
-    return Section(
+    return ReportSection(
         "scenarios",
         lead=_spread(everything["npv" if measure == "npv" else "register_cost_saving"], measure, t),
         charts=[chart] if any(column.values or []) else [],
@@ -54,19 +54,19 @@ def section(results: Results, t: Voice) -> Section | None:
     )
 
 
-def _spread(amounts: pl.Series, measure: str, t: Voice) -> str:
+def _spread(amounts: pl.Series, measure: str, t: LocaleFormatter) -> str:
     known = amounts.drop_nulls().sort()
     if known.n_unique() < 2:
         return ""
     return t(f"scenarios.{measure}.spread", low=t.money(known[0]), high=t.money(known[-1]))
 
 
-def _goal_and_outcome(scenario: dict[str, Any], base: dict[str, Any], t: Voice) -> str:
+def _goal_and_outcome(scenario: dict[str, Any], base: dict[str, Any], t: LocaleFormatter) -> str:
     outcome = t(f"outcome.{scenario['outcome']}") if scenario["outcome"] in ("unreachable", "time_limit") else ""
     return t.listed(filter(None, (goal_of(scenario, t), _assumptions(scenario, base, t), outcome)))
 
 
-def _assumptions(scenario: dict[str, Any], base: dict[str, Any], t: Voice) -> str:
+def _assumptions(scenario: dict[str, Any], base: dict[str, Any], t: LocaleFormatter) -> str:
     """What differs from the base, apart from the goal."""
     worded = {
         "carbon_price_per_t": t.money(scenario["carbon_price_per_t"]),

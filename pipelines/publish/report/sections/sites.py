@@ -2,16 +2,16 @@
 
 import polars as pl
 
-from pipelines.analysis.totals import IS_OK
-from pipelines.publish.report.limits import MOST_ROWS
-from pipelines.publish.report.parts import Chart, Column, Section, Table
-from pipelines.publish.report.voice import Voice, figure
-from pipelines.tables.results import Results
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.analysis.totals import IS_OK
+from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
+from fuelswitch.pipelines.publish.report.limits import MOST_ROWS
+from fuelswitch.pipelines.publish.report.parts import Chart, Column, ReportSection, ReportTable
 
 _CHARTED = 12
 
 
-def section(results: Results, t: Voice) -> Section | None:
+def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
     total = results.table("portfolio")
     has_plans = total["ok_count"].item() > 0
     before = "baseline_co2_t" if has_plans else "all_baseline_co2_t"
@@ -25,7 +25,7 @@ def section(results: Results, t: Voice) -> Section | None:
     notes = _notes(results, t)
     if shown.height < sites.height:
         notes.insert(0, t("sites.cut", shown=figure(shown.height), count=figure(sites.height)))
-    return Section(
+    return ReportSection(
         "sites",
         lead=_lead(sites, t) if has_plans else t("sites.no_plans"),
         charts=[_chart(known, before, t)] if known.height else [],
@@ -34,14 +34,14 @@ def section(results: Results, t: Voice) -> Section | None:
     )
 
 
-def _lead(sites: pl.DataFrame, t: Voice) -> str:
+def _lead(sites: pl.DataFrame, t: LocaleFormatter) -> str:
     best = sites.filter(pl.col("co2_reduction_t") > 0).sort("co2_reduction_t", descending=True, maintain_order=True)
     if sites.height == 1 or best.is_empty():
         return ""
     return t("sites.lead", site=t.site(best["site_id"][0]), tonnes=figure(best["co2_reduction_t"][0]))
 
 
-def _chart(known: pl.DataFrame, before: str, t: Voice) -> Chart:
+def _chart(known: pl.DataFrame, before: str, t: LocaleFormatter) -> Chart:
     largest = known.head(_CHARTED)
     rows = [
         {"name": name, "values": values, "labels": [figure(value) for value in values]}
@@ -55,7 +55,7 @@ def _chart(known: pl.DataFrame, before: str, t: Voice) -> Chart:
     return Chart(title, "pairs", {"rows": rows, "series": series, "axis": t("axis.co2_year")}, note)
 
 
-def _table(sites: pl.DataFrame, total: pl.DataFrame, has_plans: bool, t: Voice) -> Table:
+def _table(sites: pl.DataFrame, total: pl.DataFrame, has_plans: bool, t: LocaleFormatter) -> ReportTable:
     names = t.sites(sites["site_id"])
     rows = sites
     if sites.height > 1:
@@ -77,10 +77,10 @@ def _table(sites: pl.DataFrame, total: pl.DataFrame, has_plans: bool, t: Voice) 
         columns += [covered("known", "baseline_count"), t.tonnes_column("before", rows["all_baseline_co2_t"])]
     if rows["cost_saving"].count():
         columns += [t.money_column("saving", rows["cost_saving"], yearly=True), covered("costed", "costed_count")]
-    return Table("", columns, is_long=sites.height > _CHARTED, strong_rows=(0,) if sites.height > 1 else ())
+    return ReportTable("", columns, is_long=sites.height > _CHARTED, strong_rows=(0,) if sites.height > 1 else ())
 
 
-def _notes(results: Results, t: Voice) -> list[str]:
+def _notes(results: Results, t: LocaleFormatter) -> list[str]:
     counted = results.table("furnaces").filter(IS_OK)
     applies = {
         "signs": counted.height > 0,

@@ -2,18 +2,18 @@
 
 import polars as pl
 
-from factor_db.tables import data_table
-from pipelines.publish.report.limits import clipped
-from pipelines.publish.report.parts import Column, Section, Table
-from pipelines.publish.report.voice import Voice, figure
-from pipelines.tables.results import Results
-from schemas.inputs import METHODS
-from schemas.messages import say
+from fuelswitch.factor_db.tables import data_table
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
+from fuelswitch.pipelines.publish.report.limits import clipped
+from fuelswitch.pipelines.publish.report.parts import Column, ReportSection, ReportTable
+from fuelswitch.schemas.inputs import METHODS
+from fuelswitch.schemas.messages import say
 
 _MOST_FACTORS, _LONGEST_SOURCE = 40, 240
 
 
-def section(results: Results, t: Voice) -> Section:
+def section(results: Results, t: LocaleFormatter) -> ReportSection:
     furnaces = results.table("furnaces").filter(pl.col("status").is_in(("ok", "no_plan")))
     factors = _factors(results.tables["fuels"])
     notes = [t("sources.basis"), t("sources.limits")]
@@ -23,17 +23,17 @@ def section(results: Results, t: Voice) -> Section:
         notes.append(t("sources.range"))
     notes.append(say("summary.rows", t.lang, **{fate: figure(count) for fate, count in results.row_counts.items()}))
     tables = [_methods(furnaces, t), _factors_table(factors.head(_MOST_FACTORS), t), _documents(factors, t)]
-    return Section("sources", tables=[table for table in tables if table.columns[0].cells], notes=notes)
+    return ReportSection("sources", tables=[table for table in tables if table.columns[0].cells], notes=notes)
 
 
-def _methods(furnaces: pl.DataFrame, t: Voice) -> Table:
+def _methods(furnaces: pl.DataFrame, t: LocaleFormatter) -> ReportTable:
     counts = dict(furnaces["method"].value_counts().iter_rows())
     used = [method for method in METHODS if method in counts]
     columns = [
         t.text_column("method", (t(f"method.{m}") for m in used), (t.count("furnace", counts[m]) for m in used)),
         t.text_column("working", (t(f"method.{m}.working") for m in used), (t(f"method.{m}.source") for m in used)),
     ]
-    return Table(t("sources.methods"), columns)
+    return ReportTable(t("sources.methods"), columns)
 
 
 def _factors(fuels: pl.LazyFrame) -> pl.DataFrame:
@@ -48,7 +48,7 @@ def _factors(fuels: pl.LazyFrame) -> pl.DataFrame:
     )
 
 
-def _factors_table(factors: pl.DataFrame, t: Voice) -> Table:
+def _factors_table(factors: pl.DataFrame, t: LocaleFormatter) -> ReportTable:
     rows = factors.sort("fuel", maintain_order=True)
 
     def span(key: str, name: str, unit: str, decimals: int) -> Column:
@@ -63,10 +63,10 @@ def _factors_table(factors: pl.DataFrame, t: Voice) -> Table:
         span("co2_factor", "co2_t_per_unit", "unit.t_per_unit", 3),
         t.text_column("source", (clipped(source, _LONGEST_SOURCE) for source in rows["factor_source"])),
     ]
-    return Table(t("sources.factors"), columns)
+    return ReportTable(t("sources.factors"), columns)
 
 
-def _documents(factors: pl.DataFrame, t: Voice) -> Table:
+def _documents(factors: pl.DataFrame, t: LocaleFormatter) -> ReportTable:
     """The full titles of the documents that the factors' sources cite in short."""
     cited = "\n".join(factors["factor_source"].unique())
     # An estimate from an analysis cites RIETI's paper by its number alone.
@@ -74,4 +74,4 @@ def _documents(factors: pl.DataFrame, t: Voice) -> Table:
     rows = data_table("documents").filter(pl.any_horizontal(pl.lit(cited).str.contains(f, literal=True) for f in forms))
     publishers = (" · ".join(filter(None, row)) for row in rows.select("publisher", "url").iter_rows())
     columns = [t.text_column("cited_as", rows["citation"]), t.text_column("document", rows["title"], publishers)]
-    return Table(t("sources.documents"), columns)
+    return ReportTable(t("sources.documents"), columns)

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 import polars as pl
 
-from pipelines.months import first_day, month_number, month_of
-from pipelines.publish.report.parts import Chart, Section
-from pipelines.publish.report.voice import Voice, figure
-from pipelines.tables.results import Results
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
+from fuelswitch.pipelines.publish.report.parts import Chart, ReportSection
+from fuelswitch.schemas.months import first_day, month_number, month_of
 
 _MOST_MONTHS, _MOST_FUELS = 48, 7
 _FURNACE = ("site_id", "furnace_id")
@@ -27,7 +27,7 @@ def _exact_sum(values: pl.Expr) -> pl.Expr:
     return (values * 1e6).round().cast(pl.Int128).sum().cast(pl.Float64) / 1e6
 
 
-def section(results: Results, t: Voice) -> Section | None:
+def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
     last_whole_month = month_number(results.as_of + timedelta(days=1)) - 1
     monthly = (
         results.tables["monthly"]
@@ -53,7 +53,7 @@ def section(results: Results, t: Voice) -> Section | None:
     shared = {"incomplete": since and since.isoformat(), "incomplete_label": t("trend.incomplete_label")}
     # With one fuel, the heat would be the same picture again.
     measures = ("co2_t", "energy_gj") if sums["fuel"].n_unique() > 1 or not sums["co2_t"].sum() else ("co2_t",)
-    return Section(
+    return ReportSection(
         "trend",
         lead=t("trend.lead", first=first_label, last=last_label, covered=figure(habits.height), furnaces=count),
         charts=[
@@ -121,7 +121,7 @@ def _first_short_month(habits: pl.DataFrame, sums: pl.DataFrame, last: int) -> i
     return first
 
 
-def _stacks(sums: pl.DataFrame, measure: str, t: Voice) -> dict[str, object]:
+def _stacks(sums: pl.DataFrame, measure: str, t: LocaleFormatter) -> dict[str, object]:
     """Both charts rank the fuels by heat, so that a fuel has one colour."""
     ranked = sums.group_by("fuel").agg(_exact_sum(_HEAT)).sort(-_HEAT, "fuel")["fuel"].to_list()
     own = ranked if len(ranked) <= _MOST_FUELS + 1 else ranked[:_MOST_FUELS]

@@ -1,0 +1,1 @@
+"""Running the stages: in order, or as a Prefect flow."""

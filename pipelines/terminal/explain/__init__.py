@@ -1,5 +1,0 @@
-"""`fuelswitch explain`: the working for one furnace, from the published run alone."""
-
-from pipelines.terminal.explain.explanation import print_explanation
-
-__all__ = ["print_explanation"]
