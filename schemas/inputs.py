@@ -60,6 +60,28 @@ PURCHASES = table(
         "meter_pressure_kpa": column(
             "number", "Gauge pressure of an uncorrected medium-pressure gas meter.", Check.in_range(0, 10_000)
         ),
+        "charge_type": column("text", "What a line of a bill is for, such as 従量料金.", dtype=pl.Categorical),
+        "fixed_amount": column("money", "The part of `amount` that does not grow with quantity.", _SIGNED),
+        "tax_rate_pct": column("number", "The rate of the tax that the row's money includes.", _PERCENT),
+        "amount_currency": column(
+            "id", "The currency of the row's money. Blank: the portfolio's.", dtype=pl.Categorical
+        ),
+        "estimated": column("flag", "The meter was not read for this bill."),
+        "meter_reading": column("number", "The meter's reading on `date`, in place of a quantity.", _NOT_NEGATIVE),
+        "previous_reading": column("number", "The reading before.", _NOT_NEGATIVE),
+        "meter_multiplier": column("number", "What one step of the meter is in `unit`.", _POSITIVE),
+        "submeter_of": column("id", "The `meter_id` of the site's bill that includes this row's fuel."),
+        "opening_stock": column("number", "The stock at the start, in `unit`.", _NOT_NEGATIVE),
+        "closing_stock": column("number", "The stock at the end, in `unit`.", _NOT_NEGATIVE),
+        "used_quantity": column("number", "What was burned, where `quantity` is what was bought.", _SIGNED),
+        "heating_value": column(
+            "number", "The gross heating value on the bill, in GJ per `heating_value_unit`.", _POSITIVE
+        ),
+        "heating_value_unit": column(
+            "unit", "What `heating_value` is per. Blank: the row's unit.", dtype=pl.Categorical
+        ),
+        "carbon_content": column("number", "Carbon in the row's fuel, as the file states it.", _NOT_NEGATIVE),
+        "molecular_weight": column("number", "Of a gas, for its `carbon_content`.", _POSITIVE),
     },
 )
 
@@ -79,6 +101,9 @@ FURNACES = table(
         "has_process_co2": column("flag", "Process CO2 has to be counted."),
         "share_pct": column("number", "The furnace's share of whole-site purchases.", _NOT_NEGATIVE),
         "start_date": column("date", "The first day after the change."),
+        "end_date": column("date", "The last day of a furnace that is closed."),
+        "site_language": column("choice", "The language of messages to the site: `en` or `ja`."),
+        "site_contact": column("text", "Whom messages to the site are addressed to."),
         "gas_supplier": column("text", "The city gas supplier, whose published factor is then used."),
         "planned_energy_saving_pct": column(
             "number", "Replacement: the energy that the new furnace saves.", Check.in_range(-100, 99)
@@ -132,6 +157,7 @@ FUEL_SPECS = table(
         ),
         "co2_t_per_unit": column("number", "CO2 factor.", _NOT_NEGATIVE),
         "carbon_t_per_gj": column("number", "Carbon factor, on the gross heating value.", _NOT_NEGATIVE),
+        "m3_per_t": column("number", "LPG: the supplier's m3 of gas to the tonne.", _POSITIVE),
         "composition": column("text", "A gas in mol%, as in `CH4=89.6 C2H6=5.62 C3H8=3.43 C4H10=1.35`."),
         "density_g_cm3": column("number", "Density of an oil at 15 °C.", _POSITIVE),
         "sulfur_pct": column("number", "Sulfur, by mass.", _PERCENT),

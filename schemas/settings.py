@@ -62,6 +62,7 @@ class Settings(_Table):
     fuels: dict[str, str] = {}
     units: dict[str, str] = {}
     sites: dict[str, str] = {}
+    exchange_rates: dict[str, Annotated[float, Field(gt=0, le=1e9)]] = {}
     defaults: Defaults = Defaults()
     economics: Economics | None = None
     scenarios: dict[str, Scenario] = {}
