@@ -15,7 +15,7 @@ from fuelswitch.schemas.issues import Refusal
 from fuelswitch.schemas.job import FORMATS, Job, day_of, formats_of
 from fuelswitch.schemas.messages import Language, say
 
-PUBLISHED, REFUSED, PUBLISHED_WITH_ERRORS = 0, 2, 3
+PUBLISHED, REFUSED, PUBLISHED_WITH_ERRORS, LATER_STEP_FAILED = 0, 2, 3, 4
 INPUTS, OUTPUTS, ALL_FORMATS = Path("inputs"), Path("outputs"), ",".join(FORMATS)
 
 app = App(
@@ -52,7 +52,10 @@ def run(
     lang: Lang = None,
     dask: Dask = None,
 ) -> int:
-    """Work out every furnace and publish the results. Exits with 0, with 3 if errors are listed, or 2 if it cannot."""
+    """Work out every furnace and publish the results.
+
+    Exits with 0, with 3 if errors are listed, with 4 if a step after publishing failed, or with 2 if it cannot publish.
+    """
     from fuelswitch.pipelines.interfaces.terminal.summary import print_summary
     from fuelswitch.pipelines.running import stages
 
@@ -67,6 +70,8 @@ def run(
 
         published = run_flow(job, dask)
     print_summary(plain_console(), published)
+    if published.failures:
+        return LATER_STEP_FAILED
     return PUBLISHED_WITH_ERRORS if published.results.error_count else PUBLISHED
 
 

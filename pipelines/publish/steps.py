@@ -1,8 +1,9 @@
 """The steps of publishing, in order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Self
 
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish import commit
@@ -18,11 +19,21 @@ from fuelswitch.schemas.messages import say
 
 @dataclass(frozen=True)
 class Published:
+    """A run whose folder has its place in `runs/`, and how the steps after that went."""
+
     results: Results
     folder: Path
-    # None when `latest/` was not replaced; `note` then says why.
+    # None when `latest/` was not replaced; `note` or `failures` then says why.
     latest: Path | None
-    note: str | None
+    note: str | None = None
+    # A message for each later step that failed. Any of them gives exit status 4 and fails the flow.
+    failures: tuple[str, ...] = ()
+
+    def with_note(self, text: str) -> Self:
+        return replace(self, note=f"{self.note} {text}" if self.note else text)
+
+    def with_failure(self, text: str) -> Self:
+        return replace(self, failures=(*self.failures, text))
 
 
 def publish(results: Results, job: Job) -> Published:
@@ -57,17 +68,20 @@ def _publish(results: Results, formats: tuple[str, ...], out: OutputFolder) -> P
     folder, lang = out.runs / written.name, results.lang
     commit.place_run(out)
     is_latest = not is_backfill and commit.place_latest(out)
-    notes = []
-    if not is_latest:
-        notes.append(say("publish.backfill" if is_backfill else "publish.held", lang, folder=folder, **shown))
+    published = Published(results, folder, out.latest if is_latest else None)
+    if is_backfill:
+        published = published.with_note(say("publish.backfill", lang, folder=folder, as_of=shown["as_of"]))
+    elif not is_latest:
+        published = published.with_failure(say("publish.held", lang, folder=folder))
     try:
         commit.place_history(out)
     except OSError as fault:
-        notes.append(say("publish.history_held", lang, reason=_reason(fault)))
+        published = published.with_failure(say("publish.history_held", lang, reason=_reason(fault)))
     if results.settings.keep_runs:
         commit.prune(out, results.settings.keep_runs, {folder.name, "" if is_latest else shown["run_id"]})
-    notes += [say("publish.set_aside", lang, folder=path) for path in [*set_aside, *commit.sweep(out)]]
-    return Published(results, folder, out.latest if is_latest else None, " ".join(notes) or None)
+    for path in [*set_aside, *commit.sweep(out)]:
+        published = published.with_note(say("publish.set_aside", lang, folder=path))
+    return published
 
 
 def _reason(fault: OSError) -> str:

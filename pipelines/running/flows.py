@@ -177,6 +177,9 @@ def _run_stages(job: Job, dask: str | None) -> State[None]:
         _call(report, ending, lang)
     if isinstance(ending, Refusal):
         return Failed(message=state_message(ending.text(lang)))
+    if ending.failures:
+        # Plain `Failed`, so that an alert that was set up for failures fires.
+        return Failed(message=state_message(say("flow.later_step_failed", lang, failures=" ".join(ending.failures))))
     if count := ending.results.error_count:
         message = say("flow.with_errors", lang, count=f"{count:,}", coverage=coverage_line(ending.results))
         return Completed(name="CompletedWithErrors", message=state_message(message))

@@ -39,6 +39,8 @@ BATCH_STAGES: tuple[BatchStage, ...] = (
     monitor_changes,
     tabulate,
 )
+# The files are published by then, so a `Refusal` from one of these is reported as a failure and undoes nothing.
+STEPS_AFTER_PUBLISHING: tuple[Callable[[Published, Job], Published], ...] = ()
 
 
 class Runner(Protocol):
@@ -92,4 +94,10 @@ def run(job: Job, runner: Runner) -> Published:
         results = calculate(job, runner, spill)
         if job.strict and results.error_count:
             raise Refusal("refused.strict", issues=results.table("issues"), count=results.error_count)
-        return runner.call(publish, results, job)
+        published = runner.call(publish, results, job)
+        for step in STEPS_AFTER_PUBLISHING:
+            try:
+                published = runner.call(step, published, job)
+            except Refusal as refusal:
+                published = published.with_failure(refusal.text(results.lang))
+        return published

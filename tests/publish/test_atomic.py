@@ -14,6 +14,7 @@ import duckdb
 import polars as pl
 import pytest
 
+from fuelswitch.pipelines.interfaces.cli import main
 from fuelswitch.pipelines.publish import commit, disk, publish
 from fuelswitch.schemas.issues import Refusal
 from tests.publish.plant import digests, manifest, two_sites, whole_run
@@ -34,7 +35,7 @@ sys.addaudithook(kill)
 
 def start(plant, as_of, formats="parquet", prelude=""):
     arguments = ["run", plant.folder, "--direct", "--out", plant.out, "--as-of", as_of, "--formats", formats]
-    code = f"{prelude}\nimport sys\nfrom pipelines.interfaces.launch import main\nsys.exit(main())"
+    code = f"{prelude}\nimport sys\nfrom fuelswitch.pipelines.interfaces.launch import main\nsys.exit(main())"
     return subprocess.Popen(
         [sys.executable, "-B", "-c", code, *arguments],
         cwd=ROOT,
@@ -191,7 +192,7 @@ def test_lock_held_too_long_then_freed_by_death(plant, results, monkeypatch):
 
 def test_latest_held_for_a_moment_is_replaced(plant, results, two_renames, monkeypatch):
     hold(monkeypatch, plant.out / "latest", times=2)
-    assert publish(dated(results, MAY), plant.job(MAY)).note is None
+    assert publish(dated(results, MAY), plant.job(MAY)).failures == ()
     assert whole_run(plant.out / "latest") == MAY
 
 
@@ -200,17 +201,25 @@ def test_latest_held_for_good_stays_whole(plant, results, two_renames, monkeypat
     hold(monkeypatch, plant.out / "latest", times=100)
     published = publish(dated(results, MAY), plant.job(MAY))
     assert published.latest is None
-    assert str(published.folder) in published.note
+    assert str(published.folder) in published.failures[0]
     assert whole_run(published.folder) == MAY
     assert digests(plant.out / "latest") == before
     assert (plant.out / "runs" / manifest(plant.out / "latest")["run_id"]).is_dir()
     assert_tidy(plant.out)
 
 
+@pytest.mark.parametrize("held", ["latest", "history/issues/2026-04.parquet"])
+def test_what_cannot_be_replaced_shows_in_the_exit_status(plant, two_renames, monkeypatch, capsys, held):
+    hold(monkeypatch, plant.out / held, times=100)
+    options = ["--direct", "--out", str(plant.out), "--as-of", APRIL, "--formats", "csv"]
+    assert main(["run", str(plant.folder), *options]) == 4
+    assert "Close th" in capsys.readouterr().out
+
+
 def test_held_history_is_completed_by_the_next_run(plant, results, two_renames, monkeypatch):
     with monkeypatch.context() as patch:
         hold(patch, plant.out / "history" / "issues" / "2026-04.parquet", times=100)
-        assert "the next run completes it" in publish(dated(results, "2026-04-20"), plant.job(APRIL)).note
+        assert "the next run completes it" in publish(dated(results, "2026-04-20"), plant.job(APRIL)).failures[0]
         assert whole_run(plant.out / "latest") == "2026-04-20"
         with pytest.raises(Refusal, match=r"2026-04\.parquet"):
             publish(dated(results, MAY), plant.job(MAY))

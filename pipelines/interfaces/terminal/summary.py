@@ -41,6 +41,8 @@ def print_summary(console: Console, published: Published) -> None:
     if published.note:
         console.print(published.note)
     console.print(say("summary.files", lang, folder=published.latest or published.folder))
+    for failure in published.failures:
+        console.print(failure, style="bold red")
 
 
 def coverage_line(results: Results) -> str:
