@@ -6,10 +6,11 @@ from pandera.polars import Check
 from fuelswitch.schemas.contract import column, table
 
 UNITS = (
-    *("L", "kL", "gal", "bbl"),
+    *("L", "kL", "gal", "UK gal", "bbl"),
     *("kg", "t", "short ton", "lb"),
-    *("m3", "thousand m3", "Nm3", "thousand Nm3", "m3_satp", "thousand m3_satp", "scf", "ccf", "mcf"),
-    *("MJ", "GJ", "kWh", "MWh", "therm", "MMBtu"),
+    *("m3", "thousand m3", "Nm3", "thousand Nm3", "Sm3", "thousand Sm3", "m3_satp", "thousand m3_satp"),
+    *("scf", "ccf", "mcf", "kscf", "MMcf"),
+    *("MJ", "GJ", "TJ", "kWh", "MWh", "GWh", "Gcal", "kBtu", "therm", "Dth", "MMBtu"),
 )
 METHODS = ("fuel_switch", "furnace_replacement", "coke_to_biomass")
 TIME_FORM = pl.Enum(["period", "date", "month", "fiscal_year", "average"])
