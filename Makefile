@@ -20,6 +20,7 @@ lint: .venv/.dev
 
 bench: .venv/.run .venv-peers/.ready
 	$(BIN)/python -m benchmarks.compare .venv-peers/bin/python
+	$(BIN)/python -m benchmarks.workbooks
 	$(BIN)/python -m benchmarks.solver
 
 docs: .venv/.run

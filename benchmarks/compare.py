@@ -18,7 +18,7 @@ from pathlib import Path
 
 import polars as pl
 
-from benchmarks.portfolio import MONTHS, write_portfolio
+from benchmarks.portfolio import DELIVERIES, write_portfolio
 
 Command = Callable[[Path, Path], list[str]]
 HERE = Path(__file__).parent
@@ -81,8 +81,8 @@ def ratio(name: str, value: float, limit: float, word: str = "at most") -> None:
 
 
 def main(pandas_python: str, folder: Path) -> None:
-    def made(name: str, furnaces: int, files: int, japanese: bool = False) -> Path:
-        write_portfolio(folder / name, furnaces, files, japanese=japanese)
+    def made(name: str, furnaces: int, files: int, cp932: bool = False) -> Path:
+        write_portfolio(folder / name, furnaces, files, cp932=cp932)
         return folder / name
 
     def three(portfolio: Path) -> dict[str, tuple[Command, Path]]:
@@ -95,14 +95,14 @@ def main(pandas_python: str, folder: Path) -> None:
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, polars {pl.__version__}")
     direct = fuelswitch("--direct", "--formats", "parquet")
     large = made("large", 100_000, 20)
-    runs = three(large) | {"fuelswitch, CP932": (direct, made("japanese", 100_000, 20, japanese=True))}
+    runs = three(large) | {"fuelswitch, CP932": (direct, made("cp932", 100_000, 20, cp932=True))}
     # On a shared machine, a median of three moves these ratios by a third.
-    title = f"100,000 furnaces, {100_000 * MONTHS:,} rows, 20 files"
-    pandas, floor, ours, japanese = side_by_side(title, runs, rounds=9)
-    ratio("time against pandas", ours.seconds / pandas.seconds, 0.9)
+    title = f"100,000 furnaces, {100_000 * DELIVERIES:,} rows, 20 files"
+    pandas, floor, ours, cp932 = side_by_side(title, runs, rounds=9)
+    ratio("time against pandas", ours.seconds / pandas.seconds, 0.8)
     ratio("time against the floor", ours.seconds / floor.seconds, 1.5, "goal")
     ratio("memory against the floor", ours.megabytes / floor.megabytes, 2)
-    ratio("CP932 against UTF-8", japanese.seconds / ours.seconds, 1.5)
+    ratio("CP932 against UTF-8", cp932.seconds / ours.seconds, 1.5)
 
     pandas, _, scattered = side_by_side("10,000 furnaces, 2,000 files", three(made("many", 10_000, 2_000)))
     ratio("time against pandas", scattered.seconds / pandas.seconds, 1)

@@ -10,14 +10,20 @@ FACTORS = pl.LazyFrame(
     schema=["fuel", "hhv", "co2"],
     orient="row",
 )
+FUELS = {"A重油": "heavy_oil_a", "C重油": "heavy_oil_c", "灯油": "kerosene", "LPガス": "lpg"}
+UNIT_SIZES = {"kL": 1.0, "L": 0.001, "t": 1.0, "kg": 0.001}
 IDS = ["site_id", "furnace_id"]
 
 portfolio, out = Path(sys.argv[1]), Path(sys.argv[2])
 month, quantity, year = pl.col("month"), pl.col("quantity"), pl.col("fiscal_year")
 monthly = (
     pl.scan_csv(portfolio / "purchases" / "*.csv")
-    .with_columns(month.str.to_date("%Y-%m"))
-    .group_by(*IDS, "month", "fuel", "unit")
+    .with_columns(
+        pl.col("fuel").replace_strict(FUELS),
+        quantity * pl.col("unit").replace_strict(UNIT_SIZES),
+        month=pl.col("date").str.to_date("%Y-%m-%d").dt.truncate("1mo"),
+    )
+    .group_by(*IDS, "month", "fuel")
     .agg(pl.col("quantity", "amount").sum())
     .join(FACTORS, on="fuel")
     .with_columns(
@@ -29,7 +35,7 @@ monthly = (
     .collect()
 )
 price = pl.col("amount").filter(year == 2025).sum() / quantity.filter(year == 2025).sum()
-project_quantity = pl.col("baseline_energy_gj") / 54.70
+project_quantity = pl.col("baseline_energy_gj") / 54.70 * (1 + pl.col("lng_self_consumption_pct") / 100)
 furnaces = (
     monthly.lazy()
     .filter(year.is_between(2023, 2025))
@@ -37,6 +43,7 @@ furnaces = (
     .agg(pl.col("energy_gj", "co2_t").sum() / 3, cost=quantity.sum() / 3 * price)
     .group_by(IDS)
     .agg(pl.col("energy_gj", "co2_t", "cost").sum().name.prefix("baseline_"))
+    .join(pl.scan_csv(portfolio / "furnaces.csv"), on=IDS, how="right")
     .with_columns(
         project_quantity=project_quantity,
         co2_reduction_t=pl.col("baseline_co2_t") - project_quantity * 2.79,

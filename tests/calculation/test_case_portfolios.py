@@ -15,6 +15,15 @@ def read(path):
         return list(csv.DictReader(file))
 
 
+def figure(rows, column):
+    if column == "count":
+        return str(len(rows))
+    if column.startswith("sum:"):
+        return str(sum(float(row[column[4:]] or 0) for row in rows))
+    [row] = rows
+    return row[column]
+
+
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.parent.name}/{case.name}")
 def test_case(case, tmp_path):
     status = main(["run", str(case), "--direct", "--formats", "csv", "--out", str(tmp_path)])
@@ -22,10 +31,10 @@ def test_case(case, tmp_path):
     for want in read(case / "expected.csv"):
         where = dict(pair.split("=") for pair in want["where"].split("&") if pair)
         rows = [row for row in tables[want["table"]] if where.items() <= row.items()]
-        [got] = [str(len(rows))] if want["column"] == "count" else [row[want["column"]] for row in rows]
+        got = figure(rows, want["column"])
         number, _, tolerance = want["value"].partition("±")
         if number.startswith(">="):
-            assert int(got) >= int(number[2:]), want
+            assert float(got) >= float(number[2:]), want
         elif number.lstrip("-")[:1].isdigit():
             assert float(got) == pytest.approx(float(number), rel=1e-9, abs=float(tolerance or 1e-6)), want
         else:
