@@ -21,7 +21,10 @@ __all__ = ["Refusal", "Tables", "calculate"]
 
 @dataclass(frozen=True, kw_only=True)
 class Tables:
-    """The tables of a run, with the columns of docs/outputs.md. `changes` is empty: it needs an earlier run."""
+    """The tables of a run, with the columns of docs/outputs.md.
+
+    `changes` and `restatements` are empty, since they need an earlier run.
+    """
 
     furnaces: pl.DataFrame
     fuels: pl.DataFrame
@@ -35,6 +38,10 @@ class Tables:
     options: pl.DataFrame
     abatement_curve: pl.DataFrame
     scenarios: pl.DataFrame
+    coverage: pl.DataFrame
+    restatements: pl.DataFrame
+    emissions: pl.DataFrame
+    progress: pl.DataFrame
     records: pl.DataFrame
 
 

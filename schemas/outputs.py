@@ -2,6 +2,7 @@
 
 from pandera.polars import Check, Column
 
+from fuelswitch.schemas.closing import COVERAGE, EMISSIONS, PROGRESS, RESTATEMENTS
 from fuelswitch.schemas.contract import FINITE, column, table
 from fuelswitch.schemas.decisions import ABATEMENT_CURVE, OPTIONS, SCENARIOS
 from fuelswitch.schemas.inputs import FATE, METHODS, TIME_FORM
@@ -295,4 +296,5 @@ RECORDS = table(
 TABLES = (
     *(FURNACES, FUELS, MONTHLY, SITES, PORTFOLIO, ISSUES, MONITORING, ELIGIBILITY, CHANGES),
     *(OPTIONS, ABATEMENT_CURVE, SCENARIOS),
+    *(COVERAGE, RESTATEMENTS, EMISSIONS, PROGRESS),
 )
