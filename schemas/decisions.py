@@ -66,6 +66,7 @@ OPTIONS = table(
             subsidy="The part of `capex` that others pay.",
             net_capex="`capex` less `subsidy`.",
             payback_years="`net_capex` over `yearly_benefit`, undiscounted. Blank unless the benefit is positive.",
+            cash_payback_years="The payback on cash alone, without the carbon price.",
             npv="Net present value: the discounted benefits over the horizon, less `net_capex`.",
             abatement_cost_per_t="Yearly cost of the capital less the yearly saving, per tonne reduced, without the "
             "carbon price. Negative if the change pays for itself. Blank unless CO2 falls.",
@@ -156,6 +157,7 @@ SCENARIOS = table(
             net_capex="Its capex less subsidies, with the sites' costs.",
             site_net_capex="The part of `net_capex` that sites pay once.",
             payback_years="Its payback, with the sites' costs.",
+            cash_payback_years="Its payback on cash alone, without the carbon price.",
             npv="Its net present value, with the sites' costs.",
             abatement_cost_per_t="Its cost per tonne, with the sites' costs.",
             reachable_reduction_t="With a target: the largest reduction that can be had, within the budget if any.",

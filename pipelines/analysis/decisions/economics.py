@@ -40,6 +40,7 @@ def appraised(rows: pl.DataFrame, economics: Economics) -> pl.DataFrame:
     return rows.with_columns(
         yearly_benefit=benefit,
         payback_years=payback_years(net_capex, benefit),
+        cash_payback_years=payback_years(net_capex, saving),
         npv=npv(net_capex, benefit, annuity),
         abatement_cost_per_t=pl.when(REDUCES).then(abatement_cost_per_t(net_capex, saving, reduction, annuity)),
     )

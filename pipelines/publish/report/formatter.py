@@ -11,7 +11,7 @@ import polars as pl
 
 from fuelswitch.factor_db.fuels import catalog
 from fuelswitch.pipelines.publish.report.limits import clipped
-from fuelswitch.pipelines.publish.report.parts import Column
+from fuelswitch.pipelines.publish.report.parts import ReportColumn
 from fuelswitch.schemas.messages import Language, say
 
 BLANK = "–"
@@ -100,24 +100,26 @@ class LocaleFormatter:
     def money(self, amount: float | None, beside: float | None = None) -> str:
         return BLANK if amount is None else "".join(self.money_parts(amount, beside))
 
-    def text_column(self, key: str, cells: Iterable[str], details: Iterable[str | None] | None = None) -> Column:
-        return Column(self(f"head.{key}"), list(cells), details=None if details is None else list(details))
+    def text_column(self, key: str, cells: Iterable[str], details: Iterable[str | None] | None = None) -> ReportColumn:
+        return ReportColumn(self(f"head.{key}"), list(cells), details=None if details is None else list(details))
 
-    def furnace_column(self, rows: pl.DataFrame) -> Column:
+    def furnace_column(self, rows: pl.DataFrame) -> ReportColumn:
         return self.text_column("furnace", map(clipped, rows["furnace_id"]), self.sites(rows["site_id"]))
 
     def figure_column(
         self, key: str, values: Iterable[float | None], unit: str, decimals: int | None = None, signed: bool = False
-    ) -> Column:
+    ) -> ReportColumn:
         values = list(values)
         if decimals is None:
             decimals = 0 if _largest(values) >= 100 else 1
-        return Column(self(f"head.{key}"), [figure(value, decimals, signed=signed) for value in values], unit, values)
+        return ReportColumn(
+            self(f"head.{key}"), [figure(value, decimals, signed=signed) for value in values], unit, values
+        )
 
-    def tonnes_column(self, key: str, values: Iterable[float | None], signed: bool = False) -> Column:
+    def tonnes_column(self, key: str, values: Iterable[float | None], signed: bool = False) -> ReportColumn:
         return self.figure_column(key, values, self("unit.t_year"), signed=signed)
 
-    def reduction_columns(self, rows: pl.DataFrame) -> list[Column]:
+    def reduction_columns(self, rows: pl.DataFrame) -> list[ReportColumn]:
         return [
             self.tonnes_column("reduction", rows["co2_reduction_t"]),
             self.figure_column("reduction_pct", rows["co2_reduction_pct"], "%", 1),
@@ -131,7 +133,7 @@ class LocaleFormatter:
         yearly: bool,
         signed: bool = False,
         among: Iterable[float | None] | None = None,
-    ) -> Column:
+    ) -> ReportColumn:
         """`among` holds all the amounts of a table with several such columns, so that they share one scale."""
         amounts = list(amounts)
         sizes = [abs(amount) for amount in (amounts if among is None else among) if amount] or [0]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
-class Column:
+class ReportColumn:
     heading: str
     cells: list[str]
     unit: str = ""
@@ -17,7 +17,7 @@ class Column:
 @dataclass(frozen=True)
 class ReportTable:
     title: str
-    columns: list[Column]
+    columns: list[ReportColumn]
     # A long table can be searched and sorted, and shows its first rows until asked for all.
     is_long: bool = False
     strong_rows: tuple[int, ...] = ()

@@ -6,7 +6,7 @@ import polars as pl
 
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
-from fuelswitch.pipelines.publish.report.parts import Chart, Column, ReportSection, ReportTable
+from fuelswitch.pipelines.publish.report.parts import Chart, ReportColumn, ReportSection, ReportTable
 from fuelswitch.schemas.outputs import CAUSES, MEASURES
 from fuelswitch.schemas.sums import total
 
@@ -57,7 +57,7 @@ def _lead(earlier: dict[str, Any], now: dict[str, Any], has_moved: bool, t: Loca
     return t("changes.lead", since=since, before=figure(before), after=figure(after))
 
 
-def _column(measure: str, values: list[float | None], t: LocaleFormatter, signed: bool) -> Column:
+def _column(measure: str, values: list[float | None], t: LocaleFormatter, signed: bool) -> ReportColumn:
     if measure == "cost_saving":
         return t.money_column(_HEADINGS[measure], values, yearly=True, signed=signed)
     return t.tonnes_column(_HEADINGS[measure], values, signed=signed)

@@ -9,7 +9,7 @@ import polars as pl
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish.report.formatter import BLANK, LocaleFormatter, figure
 from fuelswitch.pipelines.publish.report.limits import clipped
-from fuelswitch.pipelines.publish.report.parts import Chart, Column, ReportSection, ReportTable
+from fuelswitch.pipelines.publish.report.parts import Chart, ReportColumn, ReportSection, ReportTable
 from fuelswitch.schemas.decisions import BASE_SCENARIO
 from fuelswitch.schemas.sums import total
 
@@ -137,7 +137,7 @@ def _tallest(bars: pl.DataFrame) -> float:
     return float(f"{4 * bulk:.1g}") or float("inf")
 
 
-def economics_columns(rows: pl.DataFrame, t: LocaleFormatter) -> list[Column]:
+def economics_columns(rows: pl.DataFrame, t: LocaleFormatter) -> list[ReportColumn]:
     money = [*rows["cost_saving"], *rows["net_capex"], *rows["npv"]]
     payback = t.figure_column("payback", rows["payback_years"], t("unit.years"), 1)
     # With every figure known, a blank payback means that there is none.

@@ -4,7 +4,7 @@ import polars as pl
 
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
-from fuelswitch.pipelines.publish.report.parts import Chart, Column, ReportSection, ReportTable
+from fuelswitch.pipelines.publish.report.parts import Chart, ReportColumn, ReportSection, ReportTable
 from fuelswitch.schemas.sums import total_if_all, total_if_any
 
 _MOST_LISTED = 20
@@ -105,7 +105,7 @@ def _table(furnaces: pl.DataFrame, eligibility: pl.LazyFrame, t: LocaleFormatter
         t.figure_column("planned", rows["planned"], t("unit.t")),
         t.figure_column("actual", rows["actual"], t("unit.t")),
         t.figure_column("gap", rows["gap"], t("unit.t"), 0, signed=True),
-        Column(t("head.complete"), months, t("unit.months"), rows["complete"].to_list()),
+        ReportColumn(t("head.complete"), months, t("unit.months"), rows["complete"].to_list()),
         t.text_column("method", (t(f"method.{method}") for method in rows["method"])),
     ]
     if (rows["screening"] != "none").any():

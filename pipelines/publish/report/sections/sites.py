@@ -6,7 +6,7 @@ from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.analysis.totals import IS_OK
 from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
 from fuelswitch.pipelines.publish.report.limits import MOST_ROWS
-from fuelswitch.pipelines.publish.report.parts import Chart, Column, ReportSection, ReportTable
+from fuelswitch.pipelines.publish.report.parts import Chart, ReportColumn, ReportSection, ReportTable
 
 _CHARTED = 12
 
@@ -61,9 +61,9 @@ def _table(sites: pl.DataFrame, total: pl.DataFrame, has_plans: bool, t: LocaleF
     if sites.height > 1:
         rows, names = pl.concat([total, sites], how="diagonal"), [t("sites.all"), *names]
 
-    def covered(key: str, count: str) -> Column:
+    def covered(key: str, count: str) -> ReportColumn:
         cells = [f"{part:,} / {whole:,}" for part, whole in rows.select(count, "furnace_count").iter_rows()]
-        return Column(t(f"head.{key}"), cells, t("unit.furnaces"), rows[count].to_list())
+        return ReportColumn(t(f"head.{key}"), cells, t("unit.furnaces"), rows[count].to_list())
 
     columns = [t.text_column("site", names)]
     if has_plans:

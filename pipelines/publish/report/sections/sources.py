@@ -6,7 +6,7 @@ from fuelswitch.factor_db.tables import data_table
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
 from fuelswitch.pipelines.publish.report.limits import clipped
-from fuelswitch.pipelines.publish.report.parts import Column, ReportSection, ReportTable
+from fuelswitch.pipelines.publish.report.parts import ReportColumn, ReportSection, ReportTable
 from fuelswitch.schemas.inputs import METHODS
 from fuelswitch.schemas.messages import say
 
@@ -51,10 +51,10 @@ def _factors(fuels: pl.LazyFrame) -> pl.DataFrame:
 def _factors_table(factors: pl.DataFrame, t: LocaleFormatter) -> ReportTable:
     rows = factors.sort("fuel", maintain_order=True)
 
-    def span(key: str, name: str, unit: str, decimals: int) -> Column:
+    def span(key: str, name: str, unit: str, decimals: int) -> ReportColumn:
         ends = rows.select(f"low_{name}", f"high_{name}").iter_rows()
         cells = [t("range_mark").join(dict.fromkeys(figure(end, decimals) for end in pair)) for pair in ends]
-        return Column(t(f"head.{key}"), cells, t(unit), rows[f"low_{name}"].to_list())
+        return ReportColumn(t(f"head.{key}"), cells, t(unit), rows[f"low_{name}"].to_list())
 
     columns = [
         t.text_column("fuel", map(t.fuel, rows["fuel"])),
