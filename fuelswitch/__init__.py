@@ -12,6 +12,7 @@ from pathlib import Path
 import polars as pl
 
 from fuelswitch.pipelines.ingest.batches.spill import SpillStore
+from fuelswitch.pipelines.publish.dimensions import with_dimensions
 from fuelswitch.pipelines.running import stages
 from fuelswitch.schemas.issues import Refusal
 from fuelswitch.schemas.job import Job, day_of
@@ -42,6 +43,8 @@ class Tables:
     restatements: pl.DataFrame
     emissions: pl.DataFrame
     progress: pl.DataFrame
+    calendar: pl.DataFrame
+    fuel_types: pl.DataFrame
     records: pl.DataFrame
 
 
@@ -54,5 +57,5 @@ def calculate(
     """
     job = Job(Path(portfolio), as_of=day_of(as_of), target_fuel=target_fuel)
     with closing(SpillStore()) as spill:
-        results = stages.calculate(job, stages.DirectRunner(), spill)
+        results = with_dimensions(stages.calculate(job, stages.DirectRunner(), spill))
         return Tables(**{field.name: results.table(field.name) for field in fields(Tables)})

@@ -65,6 +65,7 @@ RESTATEMENTS = table(
         "previous_as_of": column("date", "The `as_of` of the run compared with.", required=True),
     },
     key=("site_id", "furnace_id", "month", "fuel"),
+    unlinked=("furnace_key",),
 )
 
 EMISSIONS = table(

@@ -5,6 +5,8 @@ from typing import Any, Literal
 import pandera.polars as pa
 import polars as pl
 
+from fuelswitch.schemas.furnace_key import FURNACE_KEY, furnace_keys
+
 # The kind tells the reader how to parse a cell, and fixes the column's type.
 Kind = Literal[
     "id",  # trimmed and NFKC-normalised text
@@ -47,9 +49,19 @@ def column(kind: Kind, meaning: str, *checks: pa.Check, required: bool = False, 
     )
 
 
-def table(name: str, meaning: str, columns: dict[str, pa.Column], key: tuple[str, ...] = ()) -> pa.DataFrameSchema:
-    """A table in which `key`, if it has one, identifies a row and gives the order."""
-    return pa.DataFrameSchema(columns, name=name, description=meaning, metadata={"key": key})
+def table(
+    name: str, meaning: str, columns: dict[str, pa.Column], key: tuple[str, ...] = (), unlinked: tuple[str, ...] = ()
+) -> pa.DataFrameSchema:
+    """A table in which `key`, if it has one, identifies a row and gives the order.
+
+    A published table, which is one with `as_of`, gains `furnace_key` if it names furnaces. `unlinked` lists the columns
+    that are no foreign keys in spite of their names (see star.py), since they may name what the run no longer has.
+    """
+    if {"as_of", "site_id", "furnace_id"} <= columns.keys():
+        is_named = not (columns["site_id"].nullable or columns["furnace_id"].nullable)
+        about = "`site_id` and `furnace_id` as one text, to join tables on. It is the same in every run."
+        columns = {**columns, FURNACE_KEY: column("id", about, required=is_named)}
+    return pa.DataFrameSchema(columns, name=name, description=meaning, metadata={"key": key, "unlinked": unlinked})
 
 
 def key_of(contract: pa.DataFrameSchema) -> list[str]:
@@ -89,6 +101,8 @@ def _passes(check: pa.Check, values: pl.Series) -> bool:
 
 def conform(frame: pl.DataFrame, contract: pa.DataFrameSchema) -> pl.DataFrame:
     """The contract's columns in its order and types, validated. For tables we made: a failure is our bug."""
+    if FURNACE_KEY in contract.columns:
+        frame = frame.with_columns(furnace_keys(frame))
     conformed = pl.DataFrame([frame[name].cast(dtype) for name, dtype in dtypes_of(contract).items()])
     validate(conformed, contract)
     return conformed

@@ -7,6 +7,7 @@ from fuelswitch.schemas.contract import FINITE, column, table
 from fuelswitch.schemas.decisions import ABATEMENT_CURVE, OPTIONS, SCENARIOS
 from fuelswitch.schemas.inputs import FATE, METHODS, TIME_FORM
 from fuelswitch.schemas.issues import ERRORS, WARNINGS
+from fuelswitch.schemas.star import CALENDAR, FUEL_TYPES
 
 STATUSES = ("ok", "out_of_scope", "no_data", "no_plan", "error")
 CAUSES = ("quantity", "plan", "factor", "price", "added", "removed")
@@ -184,6 +185,7 @@ ISSUES = table(
         "accepted": column("flag", "Signed off in the `accepted` file.", required=True),
         "accepted_reason": column("text", "The reason given there."),
     },
+    unlinked=("furnace_key", "month"),
 )
 
 MONITORING = table(
@@ -256,6 +258,7 @@ CHANGES = table(
         "previous_as_of": column("date", "The `as_of` of the run compared with.", required=True),
     },
     key=(*_FURNACE_KEY, "measure", "cause"),
+    unlinked=("furnace_key",),
 )
 
 RECORDS = table(
@@ -297,4 +300,5 @@ TABLES = (
     *(FURNACES, FUELS, MONTHLY, SITES, PORTFOLIO, ISSUES, MONITORING, ELIGIBILITY, CHANGES),
     *(OPTIONS, ABATEMENT_CURVE, SCENARIOS),
     *(COVERAGE, RESTATEMENTS, EMISSIONS, PROGRESS),
+    *(CALENDAR, FUEL_TYPES),
 )

@@ -8,6 +8,7 @@ from pandera.polars import DataFrameSchema
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.schemas.contract import dtypes_of, key_of
 from fuelswitch.schemas.outputs import TABLES
+from fuelswitch.schemas.star import foreign_keys
 
 _MEDIA_TYPES = {"csv": "text/csv", "parquet": "application/vnd.apache.parquet"}
 
@@ -29,6 +30,13 @@ def _resource(contract: DataFrameSchema, ending: str) -> dict[str, Any]:
         {"name": name, "type": _field_type(dtype), "description": contract.columns[name].description}
         for name, dtype in dtypes_of(contract).items()
     ]
+    links = [
+        {"fields": [key.column], "reference": {"resource": key.parent, "fields": [key.parent_column]}}
+        for key in foreign_keys(contract)
+    ]
+    # The specification allows no blank in a primary key.
+    key = [] if any(contract.columns[name].nullable for name in key_of(contract)) else key_of(contract)
+    schema = {"fields": fields, "primaryKey": key, "foreignKeys": links}
     return {
         "name": contract.name,
         "description": contract.description,
@@ -36,7 +44,7 @@ def _resource(contract: DataFrameSchema, ending: str) -> dict[str, Any]:
         "format": ending,
         "mediatype": _MEDIA_TYPES[ending],
         **({"encoding": "utf-8", "dialect": {"delimiter": ","}} if ending == "csv" else {}),
-        "schema": {"fields": fields, **({"primaryKey": key_of(contract)} if key_of(contract) else {})},
+        "schema": {name: part for name, part in schema.items() if part},
     }
 
 

@@ -11,8 +11,9 @@ from fuelswitch.pipelines.publish.disk import retried
 from fuelswitch.pipelines.publish.output_folder import run_id_at
 from fuelswitch.schemas.issues import Refusal
 
-# Raised only by a change that an earlier release would misread. A new table, column or key is not one.
-FORMAT_VERSION = 1
+# Raised when a release stores something new. An earlier release then refuses the folder: it would replace only the
+# tables that it knows of a month, and leave the others as they were.
+FORMAT_VERSION = 2
 
 Manifest = dict[str, Any]
 

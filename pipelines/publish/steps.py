@@ -7,6 +7,7 @@ from typing import Self
 
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish import commit
+from fuelswitch.pipelines.publish.dimensions import with_dimensions
 from fuelswitch.pipelines.publish.disk import NO_ROOM, disk_fault
 from fuelswitch.pipelines.publish.formats import copy_run, cuts_of, write_run
 from fuelswitch.pipelines.publish.history import compared
@@ -57,7 +58,7 @@ def _publish(results: Results, formats: tuple[str, ...], out: OutputFolder) -> P
 
     shown = read_manifest(out.latest / MANIFEST) or {"as_of": "", "run_id": ""}
     is_backfill = shown["as_of"][:7] > month_name(results.as_of)
-    results = compared(results, out)
+    results = with_dimensions(compared(results, out))
     if not (cuts := cuts_of(results, formats)).is_empty():
         results = results.with_findings(cuts)
     with commit.drafted(out) as draft:

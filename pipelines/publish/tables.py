@@ -6,6 +6,7 @@ import polars as pl
 from pandera.polars import DataFrameSchema
 
 from fuelswitch.schemas.contract import dtypes_of
+from fuelswitch.schemas.furnace_key import FURNACE_KEY, furnace_key
 
 # What a spreadsheet would take for a formula; Japanese Excel does so for the full-width signs too. Apostrophes
 # already in front count, so that taking one off always gives the text back.
@@ -50,7 +51,8 @@ def row_count(path: Path) -> int:
 
 
 def _as_today(stored: pl.LazyFrame, contract: DataFrameSchema) -> pl.LazyFrame:
-    """In the contract's columns and types. A column added since the file was written is blank."""
+    """In the contract's columns and types. A column added since the file was written is blank, except for the key."""
     present = stored.collect_schema()
-    blanks = {name: pl.lit(None) for name in contract.columns if name not in present}
-    return stored.with_columns(**blanks).select(pl.col(name).cast(dtype) for name, dtype in dtypes_of(contract).items())
+    absent = [name for name in contract.columns if name not in present]
+    added = {name: furnace_key() if name == FURNACE_KEY else pl.lit(None) for name in absent}
+    return stored.with_columns(**added).select(pl.col(name).cast(dtype) for name, dtype in dtypes_of(contract).items())

@@ -7,6 +7,7 @@ import polars as pl
 from pandera.polars import DataFrameSchema
 
 from fuelswitch.schemas.contract import dtypes_of
+from fuelswitch.schemas.furnace_key import FURNACE_KEY, FURNACE_KEY_SQL
 from fuelswitch.schemas.issues import Refusal
 from fuelswitch.schemas.outputs import MONTHLY, TABLES
 
@@ -71,6 +72,9 @@ def _add_table(database: duckdb.DuckDBPyConnection, schema: str, contract: DataF
         f"INSERT INTO {table} BY NAME SELECT COLUMNS('^({'|'.join(contract.columns)})$') "
         f"FROM read_parquet([{', '.join(map(_literal_path, files))}], union_by_name = true, hive_partitioning = false)"
     )
+    if schema == "history" and FURNACE_KEY in contract.columns:
+        # Months of format 1 were stored without it.
+        database.execute(f"UPDATE {table} SET {FURNACE_KEY} = {FURNACE_KEY_SQL} WHERE {FURNACE_KEY} IS NULL")
 
 
 def _literal_path(path: Path) -> str:

@@ -81,6 +81,23 @@ def two_sites(home):
     return plant
 
 
+def untidy(home):
+    """After April's run: B is gone, ids hold the key's separator, and there are a fuel of one's own and bad rows."""
+    plant = two_sites(home)
+    plant.run("2026-04-05")
+    for file in ("furnaces", "purchases"):
+        plant.files[file] = [row for row in plant.files[file] if row["site_id"] != "B"]
+    for site, furnace in (("C|1", "2"), ("C", "1|2"), ("第1工場", "'); DROP TABLE sites; --")):
+        plant.furnace(site, furnace, site_name='"a",\r\n\\.\nb\\N')
+        plant.buy(site, furnace, months("2023-04", "2026-03"), 10)
+    plant.add("own", fuel="house_blend", unit="kL", hhv_gj_per_unit=40, co2_t_per_unit=3)
+    plant.settings["factor_sets"] = ["moe-furnace-1.0", "own.csv"]
+    plant.buy("C", "1|2", months("2023-04", "2026-03"), 5, "house_blend")
+    plant.furnace("C", "idle", target_fuel="no such fuel")
+    plant.buy("D", "not registered", ["2025-01"], 1)
+    return plant
+
+
 def digests(folder):
     files = (path for path in folder.rglob("*") if path.is_file() and path.name != "lock")
     return {path.relative_to(folder).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}

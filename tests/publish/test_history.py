@@ -9,6 +9,7 @@ import pytest
 
 from fuelswitch.pipelines.interfaces.terminal.changes import change_lines
 from fuelswitch.pipelines.publish import publish
+from fuelswitch.pipelines.publish.manifest import FORMAT_VERSION
 from fuelswitch.schemas.issues import Refusal
 from tests.publish.plant import digests, manifest, two_sites, whole_run
 
@@ -92,7 +93,7 @@ def test_history_alone_is_enough_to_go_on(plant):
 @pytest.mark.parametrize("name", ["latest/manifest.json", "history/2026-04.json"])
 def test_newer_format_is_refused_untouched(plant, name):
     first = plant.run("2026-04-05")
-    (plant.out / name).write_text(json.dumps(manifest(first.latest) | {"format_version": 2}))
+    (plant.out / name).write_text(json.dumps(manifest(first.latest) | {"format_version": FORMAT_VERSION + 1}))
     before = digests(plant.out)
     with pytest.raises(Refusal, match="newer fuelswitch"):
         publish(first.results, plant.job("2026-04-05"))

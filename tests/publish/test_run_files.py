@@ -72,7 +72,7 @@ def test_latest_is_the_run_in_the_formats_asked_for(published):
 def test_manifest_says_what_went_in(plant, published):
     listed = manifest(published.latest)
     purchases = hashlib.sha256((plant.folder / "purchases.csv").read_bytes()).hexdigest()
-    assert listed["format_version"] == 1
+    assert listed["format_version"] == 2
     assert listed["inputs"]["purchases.csv"] == purchases
     assert re.fullmatch("[0-9a-f]{64}", listed["factor_sets"]["moe-furnace-1.0"])
     assert listed["settings"]["currency"] == "JPY"

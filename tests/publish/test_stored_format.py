@@ -30,10 +30,10 @@ def with_a_cupola(home):
     return plant
 
 
-@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+@pytest.fixture(params=sorted(path.name for path in HERE.glob("format-*")))
 def plant(request, tmp_path):
     plant = with_a_cupola(tmp_path)
-    shutil.copytree(HERE / f"format-{request.param}", plant.out)
+    shutil.copytree(HERE / request.param, plant.out)
     return plant
 
 
