@@ -19,10 +19,6 @@ def test_only_the_whole_is_100_percent():
 @pytest.mark.parametrize(
     ("lang", "currency", "amount", "shown"),
     [
-        ("ja", "JPY", 9_800, "9,800円"),
-        ("ja", "JPY", 69_840_000, "6,984万円"),
-        ("ja", "JPY", 250_000_000, "2.5億円"),
-        ("ja", "USD", 1_200_000, "120万USD"),
         ("en", "JPY", 100_000_000, "JPY 100 million"),
         ("en", "USD", 84_210.4, "USD 84,210"),
         ("en", "EUR", -1_307_000_000, "EUR −1.31 billion"),
@@ -30,6 +26,16 @@ def test_only_the_whole_is_100_percent():
 )
 def test_money_is_said_in_the_scale_of_the_language(lang, currency, amount, shown):
     assert LocaleFormatter(lang, currency, {}).money(amount).replace("\xa0", " ") == shown
+
+
+@pytest.mark.parametrize(
+    ("amount", "shown"), [(69_840_000, "69.8百万円"), (1_052_800_000, "1,053百万円"), (-40_000, "−0.04百万円")]
+)
+def test_a_fixed_scale_holds_for_sentences_and_tables_but_not_for_a_price(amount, shown):
+    formatter = LocaleFormatter("ja", "JPY", {}, fixed_money_power=6)
+    assert formatter.money(amount) == shown
+    assert formatter.money_column("saving", [amount], yearly=False).unit == "百万円"
+    assert formatter.price(3000) == "3,000円"
 
 
 def test_a_large_total_does_not_round_its_parts_away():

@@ -15,8 +15,8 @@ from fuelswitch.pipelines.publish.report.parts import ReportColumn
 from fuelswitch.schemas.messages import Language, say
 
 BLANK = "–"
-# Powers of ten. Japanese speaks in 万 and 億, but keeps its accounts in 千 and 百万.
-_SPOKEN = {"en": (0, 6, 9, 12), "ja": (0, 4, 8, 12)}
+# The powers of ten in which an English sentence gives money.
+_SPOKEN = (0, 6, 9, 12)
 # For each power of a table's column: how large its typical amount, or else its largest, must be.
 _TABULATED = {0: (0, 0), 3: (1e4, 1e7), 6: (1e6, 1e10)}
 _AS_IN_A_SPREADSHEET = Context(prec=400, rounding=ROUND_HALF_UP)
@@ -41,11 +41,20 @@ def _largest(values: Iterable[float | None]) -> float:
     return max((abs(value) for value in values if value is not None), default=0.0)
 
 
+def money_power(amounts: Iterable[float | None]) -> int:
+    """The power of ten that suits a list of amounts: units, thousands or millions."""
+    sizes = [abs(amount) for amount in amounts if amount] or [0]
+    typical, largest = median_high(sizes), max(sizes)
+    return max(power for power, least in _TABULATED.items() if typical >= least[0] or largest >= least[1])
+
+
 @dataclass(frozen=True)
 class LocaleFormatter:
     lang: Language
     currency: str
     site_names: dict[str, str]
+    # The one power of ten for all sums of money. None lets each sentence and table take its own.
+    fixed_money_power: int | None = None
 
     def __call__(self, key: str, /, **details: object) -> str:
         return say(f"report.{key}", self.lang, **details)
@@ -78,6 +87,9 @@ class LocaleFormatter:
             return fuel.upper()
         return BLANK if fuel is None else clipped(self._fuel_names.get(fuel) or fuel)
 
+    def unit(self, unit: str | None) -> str:
+        return self("unit.thousand_nm3") if unit == "thousand Nm3" else unit or ""
+
     def site(self, site_id: str) -> str:
         return clipped(self.site_names.get(site_id, site_id))
 
@@ -91,7 +103,9 @@ class LocaleFormatter:
     def money_parts(self, amount: float, beside: float | None = None) -> tuple[str, str, str]:
         """The number, to three digits or so, between its words. Two amounts side by side share the smaller's scale."""
         size = min(abs(amount), abs(beside or amount))
-        power = max(power for power in _SPOKEN[self.lang] if power == 0 or size >= 10**power)
+        power = self.fixed_money_power
+        if power is None:
+            power = max(power for power in _SPOKEN if power == 0 or size >= 10**power)
         decimals = 0 if power == 0 or size >= 10 ** (power + 2) else 1 if size >= 10 ** (power + 1) else 2
         number = figure(amount / 10**power, decimals)
         before, after = self("money", currency=self.currency_name, scale=self(f"scale.{power}")).split("#", 1)
@@ -99,6 +113,10 @@ class LocaleFormatter:
 
     def money(self, amount: float | None, beside: float | None = None) -> str:
         return BLANK if amount is None else "".join(self.money_parts(amount, beside))
+
+    def price(self, amount: float) -> str:
+        """Money for one tonne, which is never scaled."""
+        return self("money", currency=self.currency_name, scale="").replace("#", figure(amount), 1)
 
     def text_column(self, key: str, cells: Iterable[str], details: Iterable[str | None] | None = None) -> ReportColumn:
         return ReportColumn(self(f"head.{key}"), list(cells), details=None if details is None else list(details))
@@ -136,9 +154,9 @@ class LocaleFormatter:
     ) -> ReportColumn:
         """`among` holds all the amounts of a table with several such columns, so that they share one scale."""
         amounts = list(amounts)
-        sizes = [abs(amount) for amount in (amounts if among is None else among) if amount] or [0]
-        typical, largest = median_high(sizes), max(sizes)
-        power = max(power for power, least in _TABULATED.items() if typical >= least[0] or largest >= least[1])
+        among = amounts if among is None else list(among)
+        power = money_power(among) if self.fixed_money_power is None else self.fixed_money_power
+        typical = median_high([abs(amount) for amount in among if amount] or [0])
         unit = self("money_unit", currency=self.currency_name, scale=self(f"scale.{power}"))
         scaled = [None if amount is None else amount / 10**power for amount in amounts]
         decimals = 1 if power == 6 and typical < 1e9 else 0

@@ -6,14 +6,16 @@ import polars as pl
 from jinja2 import Environment, StrictUndefined
 
 from fuelswitch.pipelines.analysis.tables.results import Results
-from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter
+from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, money_power
 from fuelswitch.pipelines.publish.report.headline import attention, cards
+from fuelswitch.pipelines.publish.report.plan import plan_summary
 from fuelswitch.pipelines.publish.report.sections import (
     changes,
     curve,
     furnaces,
     issues,
     monitoring,
+    restatements,
     scenarios,
     sites,
     sources,
@@ -22,13 +24,11 @@ from fuelswitch.pipelines.publish.report.sections import (
 from fuelswitch.schemas.messages import say
 
 _ASSETS = Path(__file__).parent / "assets"
-_SECTIONS = (sites, curve, scenarios, trend, monitoring, changes, furnaces, issues, sources)
+_SECTIONS = (sites, curve, scenarios, trend, monitoring, changes, restatements, furnaces, issues, sources)
 
 
 def write_report(results: Results, path: Path) -> None:
-    # A site goes by its name where that tells it from the others.
-    named = results.table("sites").select("site_id", "site_name").drop_nulls().filter(pl.col("site_name").is_unique())
-    formatter = LocaleFormatter(results.lang, results.settings.currency, dict(named.iter_rows()))
+    formatter = formatter_for(results)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     page = environment.from_string(_asset("page.html.j2")).render(
@@ -38,10 +38,20 @@ def write_report(results: Results, path: Path) -> None:
         as_of=formatter.day(results.as_of),
         cards=cards(results, formatter),
         attention=attention(results, formatter),
-        plan=curve.plan_in_brief(results, formatter),
+        plan=plan_summary(results, formatter),
         sections=[section for module in _SECTIONS if (section := module.section(results, formatter))],
     )
     path.write_text(page, encoding="utf-8", newline="\n")
+
+
+def formatter_for(results: Results) -> LocaleFormatter:
+    # A site goes by its name where that tells it from the others.
+    named = results.table("sites").select("site_id", "site_name").drop_nulls().filter(pl.col("site_name").is_unique())
+    # Japanese counts in 万 and 億 but keeps accounts in 千 and 百万, and a page that mixes them is misread.
+    power = None
+    if results.lang == "ja":
+        power = money_power([*results.table("furnaces")["cost_saving"], *results.table("options")["net_capex"]])
+    return LocaleFormatter(results.lang, results.settings.currency, dict(named.iter_rows()), power)
 
 
 def _asset(name: str) -> str:

@@ -21,6 +21,7 @@ class ReportTable:
     # A long table can be searched and sorted, and shows its first rows until asked for all.
     is_long: bool = False
     strong_rows: tuple[int, ...] = ()
+    lead: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """The abatement cost curve with the chosen plan."""
 
 from dataclasses import replace
-from math import floor
 from typing import Any
 
 import polars as pl
@@ -10,73 +9,34 @@ from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish.report.formatter import BLANK, LocaleFormatter, figure
 from fuelswitch.pipelines.publish.report.limits import clipped
 from fuelswitch.pipelines.publish.report.parts import Chart, ReportColumn, ReportSection, ReportTable
-from fuelswitch.schemas.decisions import BASE_SCENARIO
+from fuelswitch.pipelines.publish.report.plan import IS_BASE, base_scenario
+from fuelswitch.pipelines.publish.report.sections.passed_over import passed_over
 from fuelswitch.schemas.sums import total
 
 _MOST_BARS, _MOST_LISTED = 400, 20
 # The share of the reduction whose bars set the height of the chart.
 _BULK = 0.9
-IS_BASE = pl.col("scenario") == BASE_SCENARIO
-
-
-def _base(results: Results) -> dict[str, Any] | None:
-    rows = results.table("scenarios").filter(IS_BASE)
-    return rows.row(0, named=True) if rows.height else None
-
-
-def goal_of(scenario: dict[str, Any], t: LocaleFormatter) -> str:
-    return t(
-        f"goal.{scenario['goal']}", budget=t.money(scenario["budget"]), target=figure(scenario["reduction_target_t"])
-    )
-
-
-def plan_in_brief(results: Results, t: LocaleFormatter) -> str:
-    """The best plan in a few sentences. Empty where there is no goal."""
-    base = _base(results)
-    if base is None or base["goal"] == "none":
-        return ""
-    goal = goal_of(base, t)
-    if base["outcome"] == "unreachable":
-        return t("plan.unreachable", goal=goal, tonnes=figure(floor(base["reachable_reduction_t"])))
-    if not base["selected_count"]:
-        return t("plan.empty", goal=goal)
-    furnaces, tonnes = t.count("furnace", base["selected_count"]), figure(base["co2_reduction_t"])
-    npv, payback = base["npv"], base["payback_years"]
-    return t.sentences(
-        t(
-            "plan.largest" if base["goal"] == "budget" else "plan.cheapest",
-            goal=goal,
-            furnaces=furnaces,
-            tonnes=tonnes,
-            capex=t.money(base["net_capex"]),
-        ),
-        None if payback is None else t("plan.payback", years=figure(payback, 1)),
-        None if npv is None else t("plan.npv", npv=t.money(npv), years=base["horizon_years"]),
-        t("plan.carbon_price", price=t.money(base["carbon_price_per_t"]))
-        if npv and base["carbon_price_per_t"]
-        else None,
-        t("plan.time_limit") if base["outcome"] == "time_limit" else None,
-    )
 
 
 def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
-    base = _base(results)
+    base = base_scenario(results)
     curve = results.tables["abatement_curve"].filter(IS_BASE).collect()
     chosen = results.tables["options"].filter(IS_BASE, "selected").collect()
     if base is None or (curve.is_empty() and chosen.is_empty()):
         return None
     notes = [t("curve.terms", rate=f"{base['discount_rate_pct']:g}", years=base["horizon_years"])]
     if base["carbon_price_per_t"]:
-        notes.append(t("curve.carbon_price", price=t.money(base["carbon_price_per_t"])))
+        notes.append(t("curve.carbon_price", price=t.price(base["carbon_price_per_t"])))
     if base["site_net_capex"]:
         notes.append(t("curve.site_capex", capex=t.money(base["site_net_capex"])))
     if chosen.height > _MOST_LISTED:
         notes.insert(0, t("curve.cut", shown=_MOST_LISTED, count=figure(chosen.height)))
+    tables = [_chosen(chosen, base, t) if chosen.height else None, passed_over(curve, base, t)]
     return ReportSection(
         "curve",
         lead=t("curve.lead") if curve.height else "",
         charts=[_curve(curve, t)] if curve.height else [],
-        tables=[_chosen(chosen, base, t)] if chosen.height else [],
+        tables=[table for table in tables if table],
         notes=notes,
     )
 
@@ -139,23 +99,30 @@ def _tallest(bars: pl.DataFrame) -> float:
 
 def economics_columns(rows: pl.DataFrame, t: LocaleFormatter) -> list[ReportColumn]:
     money = [*rows["cost_saving"], *rows["net_capex"], *rows["npv"]]
-    payback = t.figure_column("payback", rows["payback_years"], t("unit.years"), 1)
-    # With every figure known, a blank payback means that there is none.
-    cells = [
-        t("never") if cell == BLANK and npv else cell for cell, npv in zip(payback.cells, rows["npv"], strict=True)
-    ]
+
+    def payback(key: str, name: str) -> ReportColumn:
+        column = t.figure_column(key, rows[name], t("unit.years"), 1)
+        # With every figure known, a blank payback means that there is none.
+        known = zip(column.cells, rows["npv"], strict=True)
+        return replace(column, cells=[t("never") if cell == BLANK and npv else cell for cell, npv in known])
+
+    counts_carbon = not rows["payback_years"].equals(rows["cash_payback_years"])
     return [
         t.tonnes_column("reduction", rows["co2_reduction_t"]),
         t.money_column("saving", rows["cost_saving"], yearly=True, among=money),
         t.money_column("net_capex", rows["net_capex"], yearly=False, among=money),
-        replace(payback, cells=cells),
+        payback("cash_payback" if counts_carbon else "payback", "cash_payback_years"),
+        *([payback("carbon_payback", "payback_years")] if counts_carbon else []),
         t.money_column("npv", rows["npv"], yearly=False, among=money),
     ]
 
 
 def _chosen(chosen: pl.DataFrame, base: dict[str, Any], t: LocaleFormatter) -> ReportTable:
     largest = chosen.sort("co2_reduction_t", descending=True, maintain_order=True).head(_MOST_LISTED)
-    figures = ("co2_reduction_t", "cost_saving", "net_capex", "payback_years", "npv", "abatement_cost_per_t")
+    figures = (
+        *("co2_reduction_t", "cost_saving", "net_capex", "npv"),
+        *("payback_years", "cash_payback_years", "abatement_cost_per_t"),
+    )
     extra, names = [{name: base[name] for name in figures}], [t("curve.whole_plan")]
     if base["site_net_capex"]:
         extra.insert(0, {"net_capex": base["site_net_capex"], "npv": -base["site_net_capex"]})

@@ -8,7 +8,8 @@ from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
 from fuelswitch.pipelines.publish.report.limits import clipped
 from fuelswitch.pipelines.publish.report.parts import Chart, ReportSection, ReportTable
-from fuelswitch.pipelines.publish.report.sections.curve import IS_BASE, economics_columns, goal_of
+from fuelswitch.pipelines.publish.report.plan import IS_BASE, assumptions_of, goal_of
+from fuelswitch.pipelines.publish.report.sections.curve import economics_columns
 from fuelswitch.schemas.decisions import BASE_SCENARIO
 
 _MOST_SCENARIOS = 20
@@ -22,7 +23,7 @@ def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
     names = [t("scenarios.base") if name == BASE_SCENARIO else clipped(name) for name in rows["scenario"]]
     scenarios = rows.to_dicts()
     register = [
-        t.text_column("scenario", names, (_assumptions(scenario, scenarios[0], t) for scenario in scenarios)),
+        t.text_column("scenario", names, (assumptions_of(scenario, scenarios[0], t) for scenario in scenarios)),
         t.figure_column("covered", rows["register_count"], t("unit.furnaces"), 0),
         t.tonnes_column("reduction", rows["register_reduction_t"]),
         t.money_column("saving", rows["register_cost_saving"], yearly=True),
@@ -63,21 +64,4 @@ def _spread(amounts: pl.Series, measure: str, t: LocaleFormatter) -> str:
 
 def _goal_and_outcome(scenario: dict[str, Any], base: dict[str, Any], t: LocaleFormatter) -> str:
     outcome = t(f"outcome.{scenario['outcome']}") if scenario["outcome"] in ("unreachable", "time_limit") else ""
-    return t.listed(filter(None, (goal_of(scenario, t), _assumptions(scenario, base, t), outcome)))
-
-
-def _assumptions(scenario: dict[str, Any], base: dict[str, Any], t: LocaleFormatter) -> str:
-    """What differs from the base, apart from the goal."""
-    worded = {
-        "carbon_price_per_t": t.money(scenario["carbon_price_per_t"]),
-        "discount_rate_pct": f"{scenario['discount_rate_pct']:g}",
-        "horizon_years": scenario["horizon_years"],
-        "factor_sets": scenario["factor_sets"],
-    }
-    prices = (change.rpartition(" ") for change in (scenario["price_changes"] or "").split(", ") if change)
-    return t.listed(
-        [
-            *(t("assumes.price", fuel=t.fuel(fuel), change=change.replace("-", "−")) for fuel, _, change in prices),
-            *(t(f"assumes.{name}", value=value) for name, value in worded.items() if scenario[name] != base[name]),
-        ]
-    )
+    return t.listed(filter(None, (goal_of(scenario, t), assumptions_of(scenario, base, t), outcome)))

@@ -58,7 +58,7 @@ def _factors_table(factors: pl.DataFrame, t: LocaleFormatter) -> ReportTable:
 
     columns = [
         t.text_column("fuel", map(t.fuel, rows["fuel"])),
-        t.text_column("unit", (t("unit.thousand_nm3") if u == "thousand Nm3" else u or "" for u in rows["unit"])),
+        t.text_column("unit", map(t.unit, rows["unit"])),
         span("hhv", "hhv_gj_per_unit", "unit.gj_per_unit", 2),
         span("co2_factor", "co2_t_per_unit", "unit.t_per_unit", 3),
         t.text_column("source", (clipped(source, _LONGEST_SOURCE) for source in rows["factor_source"])),
