@@ -103,8 +103,12 @@ FURNACES = table(
         "share_pct": column("number", "The furnace's share of whole-site purchases.", _NOT_NEGATIVE),
         "start_date": column("date", "The first day after the change."),
         "end_date": column("date", "The last day of a furnace that is closed."),
+        "first_service_date": column("date", "The first day of a newly built furnace, which owes no earlier records."),
         "site_language": column("choice", "The language of messages to the site: `en` or `ja`."),
         "site_contact": column("text", "Whom messages to the site are addressed to."),
+        "site_delay_days": column(
+            "number", "How many days the site usually takes to send a record. Blank: 35.", Check.in_range(0, 730)
+        ),
         "gas_supplier": column("text", "The city gas supplier, whose published factor is then used."),
         "planned_energy_saving_pct": column(
             "number", "Replacement: the energy that the new furnace saves.", Check.in_range(-100, 99)
@@ -239,6 +243,17 @@ OPTIONS = table(
     },
 )
 
+TARGETS = table(
+    "targets",
+    "The most that the furnaces should emit in a fiscal year, bought electricity included.",
+    {
+        "site_id": column("id", "The site. Blank: all sites together."),
+        "fiscal_year": column("fiscal_year", "The fiscal year, named for the year in which it starts.", required=True),
+        "co2_t": column("number", "The emissions to stay within; not a reduction.", _NOT_NEGATIVE, required=True),
+    },
+    key=("site_id", "fiscal_year"),
+)
+
 ACCEPTED = table(
     "accepted",
     "Warnings and unit slips that have been looked into and signed off.",
@@ -252,4 +267,4 @@ ACCEPTED = table(
 )
 
 # The tables beside the purchases, each read from the file of its name.
-SIDE_TABLES = (FURNACES, PRICES, FUEL_SPECS, PRODUCTION, GRID_FACTORS, GENERATORS, OPTIONS, ACCEPTED)
+SIDE_TABLES = (FURNACES, PRICES, FUEL_SPECS, PRODUCTION, GRID_FACTORS, GENERATORS, OPTIONS, TARGETS, ACCEPTED)

@@ -7,17 +7,20 @@ import polars as pl
 from pandera.polars import DataFrameSchema
 
 from fuelswitch.pipelines.analysis.changes import RunTables, changes_between
+from fuelswitch.pipelines.analysis.closing.restatements import MonthlyTables, restatements_between
 from fuelswitch.pipelines.analysis.missing_sites import missing_sites
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish.disk import retried
 from fuelswitch.pipelines.publish.output_folder import OutputFolder, month_name
 from fuelswitch.pipelines.publish.tables import scan_parquet
-from fuelswitch.schemas.issues import Refusal
-from fuelswitch.schemas.outputs import CHANGES, FUELS, FURNACES, PORTFOLIO, SITES
+from fuelswitch.schemas.closing import COVERAGE, RESTATEMENTS
+from fuelswitch.schemas.contract import empty
+from fuelswitch.schemas.issues import Refusal, finding
+from fuelswitch.schemas.outputs import CHANGES, FUELS, FURNACES, MONTHLY, PORTFOLIO, SITES
 
 
 def compared(results: Results, out: OutputFolder) -> Results:
-    """Add `changes` and the `missing_site` warnings, if there is a run to compare with."""
+    """Add `changes`, `restatements` and the `missing_site` warnings, if there is a run to compare with."""
     this_month = month_name(results.as_of)
     # The last earlier month, so that a rerun keeps its explanation. Failing that, the run before in this month.
     months = [month for month in out.months() if month <= this_month]
@@ -28,10 +31,26 @@ def compared(results: Results, out: OutputFolder) -> Results:
 
     before = RunTables(stored(FURNACES), stored(FUELS))
     changes = changes_between(before, RunTables(results.table("furnaces"), results.table("fuels")))
-    results = results.with_table(changes, CHANGES)
+    results = _with_restatements(results.with_table(changes, CHANGES), before.furnaces, out, month)
     missing = missing_sites(stored(SITES), results.table("sites"), results.tables["monthly"], results.as_of)
     results = results if missing.is_empty() else results.with_findings(missing)
     return replace(results, earlier_totals=stored(PORTFOLIO).row(0, named=True))
+
+
+def _with_restatements(results: Results, furnaces: pl.DataFrame, out: OutputFolder, month: str) -> Results:
+    """The history's `monthly` is large and may have been deleted to save room, so its loss is only a warning."""
+    monthly, coverage = (out.history_table(name, month) for name in ("monthly", "coverage"))
+
+    def restated() -> pl.DataFrame:
+        covered = scan_parquet(coverage, COVERAGE) if coverage.is_file() else empty(COVERAGE).lazy()
+        now = MonthlyTables(results.table("furnaces"), results.tables["monthly"], results.tables["coverage"])
+        return restatements_between(MonthlyTables(furnaces, scan_parquet(monthly, MONTHLY), covered), now)
+
+    try:
+        rows = retried(restated)
+    except (OSError, pl.exceptions.PolarsError):
+        return results.with_findings(finding("not_read.history", earlier=month))
+    return results.with_table(rows, RESTATEMENTS)
 
 
 def _stored(out: OutputFolder, month: str, contract: DataFrameSchema) -> pl.DataFrame:

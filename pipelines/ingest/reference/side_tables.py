@@ -37,6 +37,7 @@ class SideTables:
     grid_factors: pl.DataFrame
     generators: pl.DataFrame
     options: pl.DataFrame
+    targets: pl.DataFrame
     accepted: pl.DataFrame
     own_sets: dict[str, pl.DataFrame]
     sources: pl.DataFrame
@@ -46,8 +47,12 @@ class SideTables:
 def check_side_tables(portfolio: Portfolio, lang: Language) -> SideTables:
     read = [*portfolio.tables.values(), *portfolio.own_sets.values()]
     sources = pl.concat([portfolio.sources, *(table.sources for table in read)], how="diagonal_relaxed")
-    found = [portfolio.findings, *(table.findings for table in read)]
-    broken = [table for table in read if _has_error(table.findings.filter(_is_about_a_file(table.rows)))]
+    needed = [table for table in read if table is not portfolio.tables.get("targets")]
+    found = [portfolio.findings, *(table.findings for table in needed)]
+    if "targets" in portfolio.tables:
+        # No figure rests on the targets, so a fault in them is only a warning.
+        found.append(portfolio.tables["targets"].findings.with_columns(severity=pl.lit("warning")))
+    broken = [table for table in needed if _has_error(table.findings.filter(_is_about_a_file(table.rows)))]
     broken += [table for table in portfolio.own_sets.values() if _has_error(table.findings)]
     is_broken = bool(broken)
 
@@ -81,6 +86,7 @@ def check_side_tables(portfolio: Portfolio, lang: Language) -> SideTables:
         grid_factors=tables["grid_factors"],
         generators=tables["generators"],
         options=tables["options"],
+        targets=tables["targets"],
         accepted=accepted.filter(pl.col("code").is_in(_ACCEPTABLE)),
         own_sets=own_sets,
         sources=sources,
