@@ -1,7 +1,5 @@
 """The command line: parses arguments, calls one function and prints. Each command imports only what it needs."""
 
-import io
-import sys
 from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
@@ -9,7 +7,7 @@ from typing import Annotated
 
 from cyclopts import App, CycloptsError, Parameter
 
-from fuelswitch.pipelines.interfaces.terminal.console import plain_console
+from fuelswitch.pipelines.interfaces.terminal.console import filtered_output, plain_console
 from fuelswitch.pipelines.running.cores import one_core_if_small
 from fuelswitch.schemas.issues import Refusal
 from fuelswitch.schemas.job import FORMATS, Job, day_of, formats_of
@@ -66,7 +64,7 @@ def run(
         with one_core_if_small(portfolio):
             published = stages.run(job, stages.DirectRunner())
     else:
-        from fuelswitch.pipelines.running.flows import run_flow
+        from fuelswitch.pipelines.interfaces.flows import run_flow
 
         published = run_flow(job, dask)
     print_summary(plain_console(), published)
@@ -141,7 +139,7 @@ def schedule(
     dask: Dask = None,
 ) -> None:
     """Serve a monthly deployment on the Prefect server at PREFECT_API_URL, until stopped."""
-    from fuelswitch.pipelines.running.flows import serve_monthly
+    from fuelswitch.pipelines.interfaces.flows import serve_monthly
 
     serve_monthly(Job(portfolio, out, None, target_fuel, formats_of(formats), strict, lang), cron, timezone, dask)
 
@@ -171,13 +169,12 @@ def export(file: Annotated[Path, Parameter(help="The file to write.")], /, *, la
     export_store(file, lang or "en")
 
 
+@filtered_output()
 def main(arguments: list[str]) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A site's name may hold a letter that the console's code page lacks.
-            stream.reconfigure(errors="backslashreplace")
     try:
-        command, bound, _ = app.parse_args(arguments, exit_on_error=False)
+        command, bound, _ = app.parse_args(
+            arguments, exit_on_error=False, console=plain_console(), error_console=plain_console(stderr=True)
+        )
         return int(command(*bound.args, **bound.kwargs) or 0)
     except CycloptsError:
         return REFUSED

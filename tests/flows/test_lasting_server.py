@@ -14,7 +14,9 @@ import httpx
 import pytest
 from markdown_it import MarkdownIt
 
+from fuelswitch.pipelines.interfaces import flows as flow_commands
 from fuelswitch.pipelines.running import stages
+from fuelswitch.pipelines.running.orchestration.environment import prepare_for_prefect
 from fuelswitch.schemas.issues import Refusal
 from fuelswitch.schemas.job import Job
 
@@ -76,18 +78,18 @@ def api(launch):
 
 @pytest.fixture(scope="module")
 def flows(api, tmp_path_factory):
-    """`fuelswitch.pipelines.running.flows`, pointed at the server."""
+    """`fuelswitch.pipelines.interfaces.flows`, pointed at the server."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("client")))
         patch.setenv("NO_PROXY", "*")
         patch.setenv("no_proxy", "*")
-        from fuelswitch.pipelines.running import flows  # noqa: I001 (it prepares the environment for Prefect's import)
+        prepare_for_prefect()
         from prefect.events.worker import EventsWorker
         from prefect.logging.handlers import APILogWorker
         from prefect.settings import temporary_settings
 
         with temporary_settings({"api.url": str(api.base_url).rstrip("/")}):
-            yield flows
+            yield flow_commands
             EventsWorker.drain_all()
             APILogWorker.drain_all()
 
@@ -186,7 +188,7 @@ def test_the_deployment_is_scheduled_and_publishes_as_of_its_date_in_its_zone(ap
     url = str(api.base_url).rstrip("/")
     served = start("schedule", "--formats", "csv", PREFECT_API_URL=url, PREFECT_RUNNER_POLL_FREQUENCY=1)
     (deployment,) = until(lambda: served.poll() is None and post(api, "/deployments/filter"))
-    assert deployment["entrypoint"] == "fuelswitch.pipelines.running.flows.portfolio_flow"
+    assert deployment["entrypoint"] == "fuelswitch.pipelines.interfaces.flows.portfolio.portfolio_flow"
     assert deployment["parameters"]["job"]["out"] == str(tmp_path / "outputs")
 
     # 21:00 on the 4th in UTC is 06:00 on the 5th in Tokyo. portfolio.toml says 10 June.

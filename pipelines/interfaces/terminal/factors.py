@@ -13,6 +13,7 @@ from rich.table import Table
 from fuelswitch.factor_db.fuels import catalog, fuel_names
 from fuelswitch.factor_db.store import FactorStore
 from fuelswitch.factor_db.tables import data_table
+from fuelswitch.pipelines.interfaces.terminal.console import plain_console
 from fuelswitch.schemas.issues import Refusal
 from fuelswitch.schemas.messages import Language, say
 from fuelswitch.schemas.settings import Settings
@@ -32,7 +33,7 @@ _RIETI_LINES = {
 
 
 def _console() -> Console:
-    console = Console(markup=False, highlight=False, emoji=False)
+    console = plain_console()
     if not console.is_terminal:
         # Keep a row on one line, for grep.
         console.width = 400

@@ -9,7 +9,7 @@ _THIS_MACHINE = ("127.0.0.1", "localhost", "::1")
 
 
 def bypass_proxy_for(url: str) -> None:
-    """A company's proxy cannot reach a server on this machine, and that server is all that a run calls."""
+    """Turn the proxy off if the server is on this machine, where a company's proxy cannot reach it."""
     if urlsplit(url).hostname in _THIS_MACHINE:
         os.environ["NO_PROXY"] = os.environ["no_proxy"] = "*"
 

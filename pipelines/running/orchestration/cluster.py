@@ -1,4 +1,4 @@
-"""Looking after a Dask cluster during a run: is it fit for the work, and is it still there? Needs the `dask` extra."""
+"""Checks that a Dask cluster is fit for a run, and notices when it is lost. Needs the `dask` extra."""
 
 import logging
 import time
@@ -16,7 +16,7 @@ from distributed.comm.core import CommClosedError
 from fuelswitch.schemas.issues import Refusal
 
 # How long a cluster may have no worker: long enough for one to be restarted.
-_PATIENCE_S = 60
+_WORKER_WAIT_S = 60
 _PACKAGES = ("fuelswitch", "polars", "prefect", "prefect-dask")
 
 
@@ -26,7 +26,7 @@ class Cluster:
     client: Any
 
     def checked_threads(self) -> int:
-        """Its threads, once the scheduler and the workers are known to work out the same figures as we would."""
+        """Count the threads, after checking that the scheduler and the workers have our versions of the packages."""
         self._wait_for_a_worker()
         packages = _PACKAGES
 
@@ -44,30 +44,30 @@ class Cluster:
         return sum(self.client.nthreads().values()) or 1
 
     def wait_for(self, future: Any) -> None:
-        """Dask alone would wait for ever on a cluster that has lost every worker."""
+        """Wait for a future, but refuse once every worker is lost. Dask alone would wait for ever."""
         while not future.done():
             try:
                 future.exception(timeout=5)
             except TimeoutError:
                 self._wait_for_a_worker()
 
-    def on_every_worker(self, chore: Callable[[], None]) -> None:
-        """A chore that no figure depends on."""
+    def on_every_worker(self, function: Callable[[], None]) -> None:
+        """Call a function on every worker and ignore its faults, so no figure may depend on it."""
         if self.client.status == "running":
             with suppress(Exception):
-                self.client.run(chore, on_error="ignore")
+                self.client.run(function, on_error="ignore")
 
     def _wait_for_a_worker(self) -> None:
-        deadline = time.monotonic() + _PATIENCE_S
+        deadline = time.monotonic() + _WORKER_WAIT_S
         while not self.client.nthreads():
             if time.monotonic() > deadline:
-                raise Refusal("flow.no_workers", address=self.address, seconds=_PATIENCE_S)
+                raise Refusal("flow.no_workers", address=self.address, seconds=_WORKER_WAIT_S)
             time.sleep(0.5)
 
 
 @contextmanager
 def connected(address: str, connect: Callable[[], Any]) -> Iterator[Cluster]:
-    """Meanwhile Dask keeps quiet, and a fault of the cluster's becomes a refusal."""
+    """Connect to the cluster, silence Dask's log, and turn the cluster's faults into refusals."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = connect()

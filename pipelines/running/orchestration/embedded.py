@@ -4,6 +4,7 @@ Prefect's own launcher imports the server twice, gives up after 20 s, lets it pr
 running when the run is killed. This one starts the same server without those faults.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -13,8 +14,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from fuelswitch.pipelines.running.orchestration.environment import passing_folder
-from fuelswitch.pipelines.running.orchestration.progress import Progress
+from fuelswitch.pipelines.running.orchestration.environment import temporary_folder
+from fuelswitch.pipelines.running.orchestration.listener import ProgressListener
 from fuelswitch.schemas.issues import Refusal
 
 _LONGEST_START_S = 600
@@ -22,7 +23,6 @@ _SETTINGS = {
     # No flow of ours uses a block. Without the second, a lasting server would think that they had been registered.
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
-    "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "true",
     "PREFECT_SERVER_API_BASE_PATH": "/api",
     # Automations and the event feed are for a lasting server.
     "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
@@ -34,24 +34,24 @@ _SETTINGS = {
 
 
 @contextmanager
-def embedded_server(home: Path, auth: str, progress: Progress) -> Iterator[str]:
-    """Yields the API's address. The run is recorded in Prefect's usual database, or if that fails in a passing one."""
+def embedded_server(home: Path, auth: str, progress: ProgressListener) -> Iterator[str]:
+    """Start the server and yield its API's address. If its database cannot be used, a temporary one stands in."""
     settings = _SETTINGS | {"PREFECT_SERVER_API_AUTH_STRING": auth}
     with ExitStack() as stack:
         try:
-            url = stack.enter_context(_started(home, settings))
+            url = stack.enter_context(_started(home, settings, progress))
         except Refusal as refusal:
             progress.note("flow.unrecorded", folder=home, **refusal.details)
-            spare = passing_folder()
+            spare = temporary_folder()
             database = {"PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{spare / 'prefect.db'}"}
-            url = stack.enter_context(_started(spare, settings | database))
+            url = stack.enter_context(_started(spare, settings | database, progress))
         yield url
 
 
 @contextmanager
-def _started(home: Path, settings: dict[str, str]) -> Iterator[str]:
+def _started(home: Path, settings: dict[str, str], progress: ProgressListener) -> Iterator[str]:
     # -P keeps the script's neighbours from hiding modules of the same name.
-    command = [sys.executable, "-P", str(Path(__file__).with_name("server_process.py")), str(home / "fuelswitch.lock")]
+    command = [sys.executable, "-P", str(Path(__file__).with_name("server_process.py")), str(home)]
     with tempfile.TemporaryFile() as log:
         server = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, env=os.environ | settings
@@ -62,14 +62,16 @@ def _started(home: Path, settings: dict[str, str]) -> Iterator[str]:
         with server.stdin, server.stdout:
             try:
                 limit.start()
-                port = next((int(line) for line in server.stdout if line.strip().isdigit()), None)
+                ready = next((json.loads(line) for line in server.stdout if line.startswith(b'{"port"')), None)
             finally:
                 limit.cancel()
             try:
-                if port is None:
+                if ready is None:
                     log.seek(0)
                     raise Refusal("flow.no_embedded", reason=_last_error(log.read().decode(errors="replace")))
-                yield f"http://127.0.0.1:{port}/api"
+                if ready["own_database"]:
+                    progress.note("flow.own_database", path=ready["own_database"])
+                yield f"http://127.0.0.1:{ready['port']}/api"
             finally:
                 server.stdin.close()
                 server.wait()

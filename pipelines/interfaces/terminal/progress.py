@@ -1,4 +1,4 @@
-"""Which stage is running: one live line on a terminal, else a line for each."""
+"""Shows which stage is running: on one live line in a terminal, and otherwise on a line for each."""
 
 import time
 from contextlib import suppress
@@ -28,7 +28,7 @@ class Progress:
             self._status.stop()
 
     def step(self, name: str, **details: object) -> None:
-        """A stage that has no wording is shown by its name."""
+        """Show that a step has begun. One that has no wording is shown by its name."""
         text = name.replace("_", " ").capitalize()
         with suppress(KeyError):
             text = say(f"flow.step.{name}", self.lang, **details)
@@ -38,5 +38,5 @@ class Progress:
             self._console.print(f"{time.monotonic() - self._start:5.1f} s  {text}")
 
     def note(self, key: str, **details: object) -> None:
-        """A line that stays."""
+        """Show a message on a line that stays."""
         self._console.print(say(key, self.lang, **details))
