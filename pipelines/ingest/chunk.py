@@ -9,11 +9,10 @@ from typing import Any
 
 import polars as pl
 
-from fuelswitch.pipelines.ingest.containers.decoding import decoded
-from fuelswitch.pipelines.ingest.containers.delimited import read_delimited, read_together, separator_of
+from fuelswitch.pipelines.ingest.containers.delimited import read_together, separator_of
 from fuelswitch.pipelines.ingest.containers.disk import read_bytes
 from fuelswitch.pipelines.ingest.containers.grid import Form, Grid, Unreadable
-from fuelswitch.pipelines.ingest.containers.parquet import read_parquet
+from fuelswitch.pipelines.ingest.containers.opening import Text, open_file
 from fuelswitch.pipelines.ingest.shapes.blocks import Origin, block_of
 from fuelswitch.pipelines.ingest.shapes.doubts_around import doubts_around
 from fuelswitch.pipelines.ingest.shapes.given import given_for
@@ -72,10 +71,11 @@ class Chunk:
         try:
             data = read_bytes(path)
             source["sha256"] = hashlib.sha256(data).hexdigest()
-            if (grids := _binary_grids(data)) is not None:
-                self._add_grids(source, grids)
+            opened = open_file(data, self._reader.lexicon.settings.encoding)
+            if not isinstance(opened, Text):
+                self._add_grids(source, [sheet.grid() for sheet in opened])
                 return
-            text = _Text(source, *decoded(data, self._reader.lexicon.settings.encoding))
+            text = _Text(source, opened.text, opened.encoding)
             if len(text.text) < _SMALL_BYTES and (header := _sole_header(text.text)):
                 self._waiting.setdefault(header, []).append(text)
                 self.rows += text.text.count(b"\n")
@@ -107,11 +107,7 @@ class Chunk:
 
     def _add_text(self, text: _Text) -> None:
         try:
-            if not text.text or text.text.isspace():
-                raise Unreadable("empty")
-            separator = separator_of(text.text)
-            grid = Grid(read_delimited(text.text, separator), Form("CSV", text.encoding, separator))
-            self._add_grids(text.source, [grid])
+            self._add_grids(text.source, [Text(text.text, text.encoding).grid()])
         except Unreadable as fault:
             self._note(text.source, fault.key, **fault.details)
 
@@ -203,16 +199,3 @@ def _sole_header(text: bytes) -> bytes | None:
     header, _, rest = text.partition(b"\n")
     second, last = rest[:2000].partition(b"\n")[0], rest[-2000:].rstrip().rpartition(b"\n")[2]
     return header if _NUMBER_CELL.search(second) and _NUMBER_CELL.search(last) else None
-
-
-def _binary_grids(data: bytes) -> list[Grid] | None:
-    """By its first bytes, not its name: many an .xls is text. The Excel readers are slow to import."""
-    if data.startswith(b"PK\x03\x04"):
-        from fuelswitch.pipelines.ingest.containers.xlsx import read_xlsx
-
-        return read_xlsx(data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        from fuelswitch.pipelines.ingest.containers.xls import read_xls
-
-        return read_xls(data)
-    return [read_parquet(data)] if data.startswith(b"PAR1") else None

@@ -142,8 +142,8 @@ def test_parquet_keeps_the_date_of_its_own_zone(read):
 
 def test_limits(read, workbook):
     assert read("a," * 3000 + "\n1\n").keys == ["unreadable_file.columns"]
-    stray = workbook({"s": [HEADER, ROW]}, lambda book: book["s"].cell(1_000_000, 500, "x"))
-    assert read({"purchases.xlsx": stray}).keys == ["unreadable_file.cells"]
+    far = workbook({"s": [HEADER, ROW]}, lambda book: [book["s"].cell(1_000_000, 150 + at, "x") for at in range(30)])
+    assert read({"purchases.xlsx": far}).keys == ["unreadable_file.cells"]
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         archive.writestr("xl/workbook.xml", "x")

@@ -4,14 +4,50 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import islice
 
 import polars as pl
 
-from fuelswitch.pipelines.ingest.containers.grid import MAX_COLUMNS, MAX_ROWS, Unreadable, cells_of, check_limit
+from fuelswitch.pipelines.ingest.containers.grid import (
+    MAX_COLUMNS,
+    MAX_ROWS,
+    Form,
+    Grid,
+    Unreadable,
+    cells_of,
+    check_limit,
+)
 
 _SEPARATORS = ("\t", ";", ",", "|")
 _DECLARED = re.compile(rb'"?sep=([\t;,|])"?\r?\n', re.IGNORECASE)
+_DIGITS = re.compile(r"[0-9]+")
+
+
+@dataclass(frozen=True)
+class Text:
+    """Delimited text as UTF-8, not yet parsed. `encoding` is the one that the file was in."""
+
+    text: bytes
+    encoding: str
+
+    def grid(self) -> Grid:
+        if not self.text or self.text.isspace():
+            raise Unreadable("empty")
+        separator = separator_of(self.text)
+        cells = read_delimited(self.text, separator)
+        return Grid(cells, Form("CSV", self.encoding, separator), is_cut_off=is_cut_off(self.text, separator))
+
+
+def is_cut_off(text: bytes, separator: str) -> bool:
+    """Whether the text stops inside a record: its last line begins like those above, but is short and unended."""
+    if text.endswith(b"\n"):
+        return False
+    lines = text[-8000:].decode(errors="ignore").split("\n")[1:][-4:]
+    rows = [next(csv.reader([line.replace("\r", "")], delimiter=separator), []) for line in lines]
+    if len(rows) < 3 or len({len(row) for row in rows[:-1]}) > 1 or not 1 < len(rows[-1]) < len(rows[-2]):
+        return False
+    return _DIGITS.sub("0", rows[-1][0]) == _DIGITS.sub("0", rows[-2][0])
 
 
 def separator_of(text: bytes) -> str:
@@ -28,6 +64,8 @@ def separator_of(text: bytes) -> str:
 
 
 def read_delimited(text: bytes, separator: str) -> pl.DataFrame:
+    if len(text) > MAX_ROWS:
+        check_limit("rows", text.count(b"\n") + (not text.endswith(b"\n")), MAX_ROWS)
     cells = _regular(text, separator)
     return _irregular(text, separator) if cells is None else cells
 
@@ -54,13 +92,11 @@ def _regular(text: bytes, separator: str) -> pl.DataFrame | None:
         )
     except pl.exceptions.PolarsError:
         return None
-    check_limit("rows", cells.height, MAX_ROWS)
     cells.columns = [str(at) for at in range(cells.width)]
     return cells.slice(1) if padding else cells
 
 
 def _irregular(text: bytes, separator: str) -> pl.DataFrame:
-    check_limit("rows", text.count(b"\n"), MAX_ROWS)
     rows, is_whole = _rows(text, separator, strict=True)
     if not is_whole:
         # A stray quote is harmless within its line; across lines it swallows rows.

@@ -1,7 +1,9 @@
 """What every container is turned into: cells of text, numbered as a spreadsheet would show them."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import zip_longest
 
 import polars as pl
@@ -15,9 +17,18 @@ MAX_SHEET_CELLS = 30_000_000
 # Stored as text, 1.234 may be a thousand and more. Such a text gets a space after it, which no stored number has.
 POINT_OR_THOUSANDS = r"^(-?[0-9]{1,3}\.[0-9]{3})$"
 
+# What stands in a grid for a formula that has no result.
+UNCALCULATED = "=?"
+# A spreadsheet's errors, also as other languages' CSV exports spell them. Python and polars both accept it.
+ERROR_CELL = (
+    r"^(?:#[¡¿]?[A-ZÄÖÜÍ][A-ZÄÖÜÍ/0_.]{1,14}[!?]|#N/[ADB]|#NV|#GETTING_DATA|#{4,}|(?:Err|エラー):[0-9]{3}|=\?)$"
+)
+
 Row = tuple[str, ...]
-# The first and the last cell of a merged range, each as a row and a column counted from 0.
-Merged = tuple[tuple[int, int], tuple[int, int]]
+# A row and a column, counted from 0.
+Position = tuple[int, int]
+# The first and the last cell of a merged range.
+Merged = tuple[Position, Position]
 
 
 class Unreadable(Exception):
@@ -41,15 +52,64 @@ class Form:
         return " ".join(filter(None, [self.container, self.encoding, self.separator and repr(self.separator)]))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
-    """`cells` has the columns "0", "1"... Its first row is row 1 of the file or sheet."""
+    """The cells of a sheet or file, from A1. Whichever of `rows` and `cells` was not given is made on first use.
 
-    cells: pl.DataFrame
+    `strays` names the few cells that lay far from all others and were left out.
+    """
+
+    content: pl.DataFrame | list[Row]
     form: Form
     sheet: str | None = None
     is_hidden: bool = False
     merged: Sequence[Merged] = ()
+    strays: Sequence[str] = ()
+    is_cut_off: bool = False
+
+    @cached_property
+    def cells(self) -> pl.DataFrame:
+        """The grid as a frame with the columns "0", "1"..., in which a blank is null."""
+        return cells_of(self.content) if isinstance(self.content, list) else self.content
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """The grid as rows of one width, in which a blank is an empty text."""
+        return self.content if isinstance(self.content, list) else rows_of(self.content)
+
+    def head(self, count: int) -> list[Row]:
+        return self.content[:count] if isinstance(self.content, list) else rows_of(self.content.head(count))
+
+    @property
+    def height(self) -> int:
+        return len(self.content)
+
+    @property
+    def width(self) -> int:
+        return len(next(iter(self.content), ())) if isinstance(self.content, list) else self.content.width
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A sheet that is parsed only when `grid` is called, which may raise Unreadable."""
+
+    name: str | None
+    is_hidden: bool
+    grid: Callable[[], Grid]
+
+
+def is_error(text: str) -> bool:
+    """Whether a cell holds an error such as #REF!, or a formula that was never calculated."""
+    return text.startswith(("#", "=", "Err:", "エラー:")) and re.match(ERROR_CELL, text) is not None
+
+
+def cell_name(row: int, column: int) -> str:
+    """The name of a cell, such as AB12, from its position."""
+    letters, rest = "", column + 1
+    while rest:
+        rest, letter = divmod(rest - 1, 26)
+        letters = chr(65 + letter) + letters
+    return f"{letters}{row + 1}"
 
 
 def check_limit(what: str, size: int, limit: int) -> None:

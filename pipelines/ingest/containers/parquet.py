@@ -17,6 +17,8 @@ from fuelswitch.pipelines.ingest.containers.grid import (
 
 
 def read_parquet(data: bytes) -> Grid:
+    if not data.endswith(b"PAR1"):
+        raise Unreadable("cut_off")
     try:
         scan = pl.scan_parquet(io.BytesIO(data))
         schema = scan.collect_schema()

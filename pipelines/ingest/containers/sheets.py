@@ -1,22 +1,104 @@
-"""What both kinds of workbook share: a cell's value as text, and merged cells."""
+"""What all kinds of workbook share: a cell's value as text, merged cells, stray cells and reports of damage."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
 
-from fuelswitch.pipelines.ingest.containers.grid import POINT_OR_THOUSANDS, Form, Grid, Merged, cells_of
+from fuelswitch.pipelines.ingest.containers.grid import (
+    MAX_COLUMNS,
+    MAX_SHEET_CELLS,
+    POINT_OR_THOUSANDS,
+    Form,
+    Grid,
+    Merged,
+    Position,
+    Sheet,
+    Unreadable,
+    cell_name,
+    check_limit,
+)
+
+_MOST_STRAYS = 20
+_FAR = (5_000, 200)  # empty rows, empty columns
+_POINT_OR_THOUSANDS = re.compile(POINT_OR_THOUSANDS)
 
 
+@dataclass
+class Content:
+    """What a sheet holds. `texts` are laid over `rows`; a reader may give either or both."""
+
+    rows: list[list[str]] = field(default_factory=list)
+    texts: dict[Position, str] = field(default_factory=dict)
+    merged: list[Merged] = field(default_factory=list)
+    strays: Collection[Position] = ()
+
+
+def lazy_sheet(name: str | None, form: Form, read: Callable[[], Content], *, is_hidden: bool = False) -> Sheet:
+    """A sheet that calls `read` when its grid is wanted."""
+
+    def grid() -> Grid:
+        with reporting_damage():
+            content = read()
+        strays = content.strays or (() if content.rows else find_strays(content.texts))
+        rows = _overlaid(content.rows, {at: text for at, text in content.texts.items() if at not in strays})
+        merged = _repeat_merged(rows, content.merged)
+        return Grid(list(map(tuple, rows)), form, name, is_hidden, merged, [cell_name(*at) for at in sorted(strays)])
+
+    return Sheet(name, is_hidden, grid)
+
+
+@contextmanager
+def reporting_damage() -> Iterator[None]:
+    """Turn whatever a parser raises into Unreadable: each reports damage with whichever exception it happens on."""
+    try:
+        yield
+    except Unreadable:
+        raise
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":  # a panic in Rust
+            raise
+        raise Unreadable("damaged", reason=str(error)) from error
+
+
+def find_strays(filled: Collection[Position]) -> set[Position]:
+    """The few cells that lie far beyond all others. Raises Unreadable if the sheet is too large without them.
+
+    One such cell would have the whole rectangle up to it allocated.
+    """
+    strays: set[Position] = set()
+    extent = []
+    for axis, far in enumerate(_FAR):
+        lines = sorted(at[axis] for at in filled if at not in strays)
+        last = range(max(len(lines) - _MOST_STRAYS, 1), len(lines))
+        kept = next((at for at in last if lines[at] - lines[at - 1] > far), len(lines))
+        if kept < len(lines):
+            strays |= {at for at in filled if at[axis] >= lines[kept]}
+        extent.append(lines[kept - 1] + 1 if lines else 0)
+    check_limit("columns", extent[1], MAX_COLUMNS)
+    check_limit("cells", extent[0] * extent[1], MAX_SHEET_CELLS)
+    return strays
+
+
+def texts_of(values: Iterable[Sequence[object]]) -> list[list[str]]:
+    """Rows of values as rows of texts. Most cells are whole numbers, which are converted here to save a call each."""
+    return [[str(int(v)) if type(v) is float and v.is_integer() else cell_text(v) for v in row] for row in values]
+
+
+@lru_cache(maxsize=20_000, typed=True)
 def cell_text(value: object) -> str:
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     if isinstance(value, str):
-        return f"{value} " if re.fullmatch(POINT_OR_THOUSANDS, value) else value
+        text = value.strip()
+        return f"{text} " if _POINT_OR_THOUSANDS.match(text) else text
     return str(value.date() if isinstance(value, datetime) else value)
 
 
 def is_percent_format(code: str) -> bool:
-    """A quoted or escaped % is only a label, and does not multiply by 100."""
+    """Whether a number format multiplies by 100. A quoted or escaped % is only a label."""
     return "%" in re.sub(r'"[^"]*"|[\\_].', "", code)
 
 
@@ -24,10 +106,21 @@ def as_percent(value: float) -> str:
     return f"{value * 100:.15g}%"
 
 
-def sheet_grid(rows: list[list[str]], merged: Iterable[Merged], form: Form, name: str, *, is_hidden: bool) -> Grid:
-    """The rows as a grid in which a merged cell repeats its value."""
-    filled = [(first, last) for first, last in merged if first[0] < len(rows) and first[1] < len(rows[first[0]])]
-    for (top, left), (bottom, right) in filled:
+def _overlaid(rows: list[list[str]], texts: Mapping[Position, str]) -> list[list[str]]:
+    if texts:
+        width = max(max(column for _, column in texts) + 1, len(rows[0]) if rows else 0)
+        rows += [[] for _ in range(max(texts)[0] + 1 - len(rows))]
+        for row in rows:
+            row.extend([""] * (width - len(row)))
+        for (at, column), text in texts.items():
+            rows[at][column] = text
+    return rows
+
+
+def _repeat_merged(rows: list[list[str]], merged: Iterable[Merged]) -> list[Merged]:
+    """Write each merged range's value into all of its cells, and return the ranges that begin inside the grid."""
+    inside = [(first, last) for first, last in merged if first[0] < len(rows) and first[1] < len(rows[0])]
+    for (top, left), (bottom, right) in inside:
         for row in rows[top : bottom + 1]:
             row[left : right + 1] = [rows[top][left]] * len(row[left : right + 1])
-    return Grid(cells_of(rows), form, name, is_hidden, filled)
+    return inside

@@ -1,29 +1,44 @@
 """Excel 97-2003 workbooks (.xls), through xlrd, which also tells errors and percentages."""
 
 import io
+from functools import partial
 
 import xlrd
 
-from fuelswitch.pipelines.ingest.containers.grid import Form, Grid, Unreadable
-from fuelswitch.pipelines.ingest.containers.sheets import as_percent, cell_text, is_percent_format, sheet_grid
+from fuelswitch.pipelines.ingest.containers.grid import Form, Sheet, Unreadable
+from fuelswitch.pipelines.ingest.containers.sheets import (
+    Content,
+    as_percent,
+    cell_text,
+    is_percent_format,
+    lazy_sheet,
+    reporting_damage,
+)
 
 
-def read_xls(data: bytes) -> list[Grid]:
-    try:
-        book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
-        sheets = [(s, [[_text(cell, book) for cell in row] for row in s.get_rows()]) for s in book.sheets()]
-    except Exception as error:  # xlrd reports damage with whichever exception its parser happens on
-        raise Unreadable("damaged", reason=str(error)) from error
-    return [
-        sheet_grid(
-            rows,
-            [((top, left), (below - 1, past - 1)) for top, below, left, past in sheet.merged_cells],
-            Form("Excel", counts_from_1904=book.datemode == 1),
-            sheet.name,
-            is_hidden=sheet.visibility != 0,
+def xls_sheets(data: bytes) -> list[Sheet]:
+    if "EncryptedPackage".encode("utf-16-le") in data:  # an .xlsx with a password is wrapped like an .xls
+        raise Unreadable("password")
+    with reporting_damage():
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, logfile=io.StringIO(), on_demand=True, ragged_rows=True
         )
-        for sheet, rows in sheets
+    form = Form("Excel", counts_from_1904=book.datemode == 1)
+    # xlrd's public way to learn that a sheet is hidden is to load it.
+    hidden = vars(book)["_sheet_visibility"]
+    return [
+        lazy_sheet(name, form, partial(_content, book, at), is_hidden=hidden[at] != 0)
+        for at, name in enumerate(book.sheet_names())
     ]
+
+
+def _content(book: xlrd.Book, index: int) -> Content:
+    sheet = book.sheet_by_index(index)
+    cells = (((row, column), cell) for row in range(sheet.nrows) for column, cell in enumerate(sheet.row(row)))
+    return Content(
+        texts={at: text for at, cell in cells if (text := _text(cell, book))},
+        merged=[((top, left), (below - 1, past - 1)) for top, below, left, past in sheet.merged_cells],
+    )
 
 
 def _text(cell: xlrd.sheet.Cell, book: xlrd.Book) -> str:
