@@ -34,6 +34,7 @@ class Tables:
     portfolio: pl.DataFrame
     issues: pl.DataFrame
     monitoring: pl.DataFrame
+    monitoring_yearly: pl.DataFrame
     eligibility: pl.DataFrame
     changes: pl.DataFrame
     options: pl.DataFrame

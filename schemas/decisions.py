@@ -6,7 +6,7 @@ from fuelswitch.schemas.contract import FINITE, column, table
 
 BASE_SCENARIO = "base"
 OPTION_KINDS = ("plan", "alternative", "screening")
-EXCLUSIONS = ("started", "unknown_capex", "unknown_site_capex", "no_reduction", "no_npv")
+EXCLUSIONS = ("started", "closing", "stale_baseline", "unknown_capex", "unknown_site_capex", "no_reduction", "no_npv")
 GOALS = ("none", "budget", "target", "target_within_budget")
 OUTCOMES = ("no_goal", "optimal", "time_limit", "unreachable")
 
@@ -53,7 +53,7 @@ OPTIONS = table(
         **_figures(project_quantity="The target fuel to buy a year, in `project_unit`."),
         "project_unit": column("unit", "`kL`, `t`, `thousand Nm3` or `MWh`."),
         **_figures(
-            target_price="The target fuel's price per `project_unit`, in this scenario.",
+            target_price="The target fuel's price per `project_unit` in this scenario, without fixed charges.",
             baseline_co2_t="CO2 a year before the change.",
             project_co2_t="CO2 a year after the change.",
             co2_reduction_t="Baseline less project less leakage, a year. Negative if CO2 rises.",
@@ -77,8 +77,9 @@ OPTIONS = table(
         "selected": column("flag", "The option is in the scenario's best plan.", required=True),
         "excluded_because": column(
             "choice",
-            "Why it cannot be selected: `started`, `unknown_capex`, `unknown_site_capex`, `no_reduction`, or `no_npv` "
-            "when there is a reduction target and a price is missing.",
+            "Why it cannot be selected: `started`, `closing` (it has an `end_date`), `stale_baseline`, "
+            "`unknown_capex`, `unknown_site_capex`, `no_reduction`, or `no_npv` when there is a reduction target and "
+            "a price is missing.",
             Check.isin(EXCLUSIONS),
         ),
     },

@@ -9,7 +9,7 @@ from fuelswitch.schemas.inputs import FATE, METHODS, TIME_FORM
 from fuelswitch.schemas.issues import ERRORS, WARNINGS
 from fuelswitch.schemas.star import CALENDAR, FUEL_TYPES
 
-STATUSES = ("ok", "out_of_scope", "no_data", "no_plan", "error")
+STATUSES = ("ok", "out_of_scope", "no_data", "no_plan", "closed", "error")
 CAUSES = ("quantity", "plan", "factor", "price", "added", "removed")
 MEASURES = ("baseline_co2_t", "co2_reduction_t", "cost_saving")
 
@@ -85,7 +85,10 @@ FURNACES = table(
         "furnace_type": column("text", "From the register."),
         "method": _METHOD,
         "status": column(
-            "choice", "`ok`, `out_of_scope`, `no_data`, `no_plan` or `error`.", Check.isin(STATUSES), required=True
+            "choice",
+            "`ok`, `out_of_scope`, `no_data`, `no_plan`, `closed` or `error`.",
+            Check.isin(STATUSES),
+            required=True,
         ),
         "status_reason": column("text", "Why the status is not `ok`, and what to do."),
         "within_tool_scope": column("flag", "The Ministry's tool covers this furnace and gives the same figures."),
@@ -96,6 +99,7 @@ FURNACES = table(
         "counted_years": column("text", "The first month of each counted year, as in `2023-04, 2024-04`."),
         "months_covered": column("integer", "Months of the counted years that have a record."),
         "start_date": column("date", "The first day after the change."),
+        "end_date": column("date", "The furnace's last day, if it is closed or will be."),
         "is_started": column("flag", "`start_date` is not after `as_of`.", required=True),
         "target_fuel": column("fuel", "The fuel after the change."),
         **_figures(project_quantity="The target fuel to buy a year, in `project_unit`."),
@@ -131,7 +135,11 @@ FUELS = table(
             co2_t_per_unit="CO2 factor, weighted by what was bought.",
         ),
         "factor_source": column("text", "The factor set and table, or the file and row, that the factors come from."),
-        **_figures(price="Price per `unit`, without consumption tax."),
+        **_figures(
+            price="Price per `unit`, without consumption tax, and with `fixed_cost` spread over the quantity.",
+            variable_price="The part of `price` that each further unit costs.",
+            fixed_cost="A year's fixed charges. Those of a fuel that goes on after the change stay.",
+        ),
         "price_source": column("text", "`target_price`, the prices file, or the months of purchases."),
         **_figures(energy_gj="Quantity times heating value.", co2_t="Quantity times CO2 factor."),
         **_figures(cost="Quantity times price."),
@@ -188,6 +196,12 @@ ISSUES = table(
     unlinked=("furnace_key", "month"),
 )
 
+_EFFECTS = {
+    "performance_effect_t": "The part of the reduction less its plan that remains at the same output and factors.",
+    "production_effect_t": "The part that comes from more or less output than the plan's.",
+    "factor_effect_t": "The part that comes from other CO2 factors than the plan's.",
+}
+
 MONITORING = table(
     "monitoring",
     "A row per furnace and whole month after its change: what was really saved.",
@@ -212,6 +226,7 @@ MONITORING = table(
             leakage_co2_t="A twelfth of the yearly leakage.",
             co2_reduction_t="Baseline less project less leakage.",
             planned_reduction_t="A twelfth of the plan's yearly reduction.",
+            **_EFFECTS,
             cumulative_reduction_t="The running total over the complete months.",
             cumulative_planned_t="The plan's running total over the same months.",
         ),
@@ -221,6 +236,34 @@ MONITORING = table(
         "passes_screening": column("flag", "Every condition passes. No certification.", required=True),
     },
     key=(*_FURNACE_KEY, "month"),
+)
+
+MONITORING_YEARLY = table(
+    "monitoring_yearly",
+    "A row per furnace and fiscal year after its change: the sums of its complete months in `monitoring`.",
+    {
+        **_FURNACE,
+        "fiscal_year": column("fiscal_year", "Named for the year in which it starts.", required=True),
+        "method": _METHOD,
+        **_counts(
+            months_monitored="The year's whole months since the change, so far.",
+            months_covered="Those of them that have all their records. The sums cover only these.",
+        ),
+        **_figures(production="Output, for a replaced furnace, in `production_unit`."),
+        "production_unit": column("text", "As in the production file."),
+        **_figures(
+            baseline_energy_gj="Heat that the furnace would have used without the change.",
+            baseline_co2_t="CO2 without the change.",
+            project_energy_gj="Heat bought.",
+            project_co2_t="CO2 of what was bought.",
+            leakage_co2_t="The leakage of the covered months.",
+            co2_reduction_t="Baseline less project less leakage: the figure for an application.",
+            planned_reduction_t="The plan's reduction for as many months.",
+            **_EFFECTS,
+        ),
+        "passes_screening": column("flag", "Every condition passes. No certification.", required=True),
+    },
+    key=(*_FURNACE_KEY, "fiscal_year"),
 )
 
 ELIGIBILITY = table(
@@ -297,7 +340,7 @@ RECORDS = table(
 
 # Every table that a run publishes, also when it is empty. `records` is a format of its own.
 TABLES = (
-    *(FURNACES, FUELS, MONTHLY, SITES, PORTFOLIO, ISSUES, MONITORING, ELIGIBILITY, CHANGES),
+    *(FURNACES, FUELS, MONTHLY, SITES, PORTFOLIO, ISSUES, MONITORING, MONITORING_YEARLY, ELIGIBILITY, CHANGES),
     *(OPTIONS, ABATEMENT_CURVE, SCENARIOS),
     *(COVERAGE, RESTATEMENTS, EMISSIONS, PROGRESS),
     *(CALENDAR, FUEL_TYPES),

@@ -16,6 +16,7 @@ from fuelswitch.schemas.contract import empty
 from fuelswitch.schemas.inputs import FATE
 from fuelswitch.schemas.issue_table import locations, refusal, with_acceptance
 from fuelswitch.schemas.issues import gathered, no_findings, worded
+from fuelswitch.schemas.messages import phrase
 
 _IDS = ["site_id", "furnace_id"]
 
@@ -62,7 +63,7 @@ def build_tables(figures: Figures, ledger: Ledger) -> Results:
 
 
 def _with_reasons(figures: Figures, found: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
-    """`status_reason` is the message of the first finding that caused the status."""
+    """`status_reason` is the message of the first finding that caused the status. Closing needs no finding."""
     held_back = figures.furnaces.filter(pl.col("status") != "ok").select(*_IDS, "status")
     cause = pl.when(pl.col("severity") == "error").then(pl.lit("error")).otherwise("code")
     found = found.with_columns(status=cause).join(held_back, on="status", how="semi")
@@ -86,4 +87,7 @@ def _with_reasons(figures: Figures, found: pl.DataFrame, ledger: Ledger) -> pl.D
     reasons = worded(first, figures.reference.lang).select(
         *_IDS, status_reason=pl.concat_str(where, "message", separator=": ", ignore_nulls=True)
     )
-    return figures.furnaces.join(reasons, on=_IDS, how="left", maintain_order="left")
+    closed = figures.furnaces.filter(pl.col("status") == "closed").select(
+        *_IDS, status_reason=phrase("closed", figures.reference.lang)
+    )
+    return figures.furnaces.join(pl.concat([reasons, closed]), on=_IDS, how="left", maintain_order="left")

@@ -1,26 +1,133 @@
-"""A new furnace: J-Credit methodology EN-S-003 ver. 2.0, 工業炉の更新."""
+"""A new furnace: J-Credit methodology EN-S-003 ver. 2.0, 工業炉の更新.
+
+Equations 1 to 8 come first, in the document's order. The functions after them apply the equations;
+`interface.Method` describes those. The factors of electricity are worked out with the other factors, so they stand in
+`ingest/reference/electricity.py`: `blended_factor` and `transition` (section 6), and `generated_factor` (eq. a-1).
+
+The document writes each figure for a year. Here they are for a month, and the months add up to any period (section 6).
+A fuel's unit is kL, t or thousand Nm3. Electricity is in MWh, where the document has kWh.
+"""
 
 import polars as pl
 
 from fuelswitch.pipelines.baseline.monthly import with_grid_factor
 from fuelswitch.pipelines.baseline.provenance import with_provenance
 from fuelswitch.pipelines.ingest.batches.batch import Batch
-from fuelswitch.pipelines.methods.fuel_switch import ELECTRICITY, heat_of, target_for_heat
-from fuelswitch.pipelines.methods.screening import condition, shown
+from fuelswitch.pipelines.methods.fuel_switch import ELECTRICITY, target_quantities
+from fuelswitch.pipelines.methods.monitored_use import MONTH, phase_total
+from fuelswitch.pipelines.methods.year_before import year_before
 from fuelswitch.schemas.months import first_day
 from fuelswitch.schemas.sums import total
 
-_GAS = ("city_gas", "city_gas_12a_13a_supply", "lng", "lng_vaporized")
-_LPG = ("lpg", "propane", "butane")
-_AMOUNTS = ("quantity", "energy_gj", "co2_t")
-_LONGEST_STEP = 6
-_MOST_LIVES = 2
-_MOST_CAPACITY = 1.5
+_IS_ELECTRICITY = pl.col("fuel").is_in(ELECTRICITY)
+_CO2_T_PER_GJ = pl.col("co2_t_per_unit") / pl.col("hhv_gj_per_unit")
 
 
-def at_intensity(production: pl.Expr, used_before: pl.Expr, production_before: pl.Expr) -> pl.Expr:
-    """What the old furnace would use, or emit, for today's production (eq. 4 with 5 and 6, or with 7 and 8)."""
-    return production * used_before / production_before
+def co2_reduction_t(baseline_co2_t: pl.Expr, project_co2_t: pl.Expr) -> pl.Expr:
+    """The CO2 that the new furnace saves, in t.
+
+        ER = EM_BL − EM_PJ
+
+    EM_BL  baseline_co2_t  what the old furnace would have emitted [t]
+    EM_PJ  project_co2_t   what the new one emitted [t]
+
+    Source: EN-S-003 ver. 2.0, section 2, eq. 1.
+    """
+    return baseline_co2_t - project_co2_t
+
+
+def project_fuel_co2_t(quantity: pl.Expr, hhv_gj_per_unit: pl.Expr, co2_t_per_gj: pl.Expr) -> pl.Expr:
+    """The CO2 of one fuel of the new furnace, in t.
+
+        EM_PJ = F_PJ × HV_PJ × CEF_PJ
+
+    F_PJ    quantity         fuel used [unit]
+    HV_PJ   hhv_gj_per_unit  gross heating value [GJ/unit]
+    CEF_PJ  co2_t_per_gj     CO2 factor [t/GJ]
+
+    Source: EN-S-003 ver. 2.0, section 3, eq. 2.
+    """
+    return quantity * hhv_gj_per_unit * co2_t_per_gj
+
+
+def project_electricity_co2_t(electricity_mwh: pl.Expr, co2_t_per_mwh: pl.Expr) -> pl.Expr:
+    """The CO2 of the new furnace's electricity, in t.
+
+        EM_PJ = EL_PJ × CEF_electricity,t
+
+    EL_PJ              electricity_mwh  electricity used [MWh]
+    CEF_electricity,t  co2_t_per_mwh    the month's CO2 factor [t/MWh]
+
+    Source: EN-S-003 ver. 2.0, section 3, eq. 3.
+    """
+    return electricity_mwh * co2_t_per_mwh
+
+
+def baseline_production(project_production: pl.Expr) -> pl.Expr:
+    """What the old furnace is taken to have made, in the unit of production: just what the new one made.
+
+        P_BL = P_PJ
+
+    P_PJ  project_production  the new furnace's production [t, or another unit]
+
+    Source: EN-S-003 ver. 2.0, section 4, eq. 4.
+    """
+    return project_production
+
+
+def baseline_fuel_co2_t(production: pl.Expr, intensity_gj: pl.Expr, co2_t_per_gj: pl.Expr) -> pl.Expr:
+    """The CO2 that one fuel of the old furnace would have given, in t.
+
+        EM_BL = P_BL × BU_BL × CEF_BL
+
+    P_BL    production    from eq. 4 [t, or another unit]
+    BU_BL   intensity_gj  from eq. 6 [GJ per unit of production]
+    CEF_BL  co2_t_per_gj  the old fuel's CO2 factor [t/GJ]
+
+    Source: EN-S-003 ver. 2.0, section 5, eq. 5.
+    """
+    return production * intensity_gj * co2_t_per_gj
+
+
+def fuel_intensity_gj(quantity_before: pl.Expr, hhv_gj_per_unit: pl.Expr, production_before: pl.Expr) -> pl.Expr:
+    """The old furnace's use of one fuel, in GJ per unit of production.
+
+        BU_BL = F_before × HV_BL ÷ P_before
+
+    F_before  quantity_before    fuel used in the year before the change [unit]
+    HV_BL     hhv_gj_per_unit    gross heating value [GJ/unit]
+    P_before  production_before  production in that year [t, or another unit]
+
+    Source: EN-S-003 ver. 2.0, section 5, eq. 6.
+    """
+    return quantity_before * hhv_gj_per_unit / production_before
+
+
+def baseline_electricity_co2_t(production: pl.Expr, intensity_mwh: pl.Expr, co2_t_per_mwh: pl.Expr) -> pl.Expr:
+    """The CO2 that the old furnace's electricity would have given, in t.
+
+        EM_BL = P_BL × BU_BL × CEF_electricity,t
+
+    P_BL               production     from eq. 4 [t, or another unit]
+    BU_BL              intensity_mwh  from eq. 8 [MWh per unit of production]
+    CEF_electricity,t  co2_t_per_mwh  the monitored month's CO2 factor [t/MWh]
+
+    Source: EN-S-003 ver. 2.0, section 5, eq. 7.
+    """
+    return production * intensity_mwh * co2_t_per_mwh
+
+
+def electricity_intensity_mwh(electricity_before_mwh: pl.Expr, production_before: pl.Expr) -> pl.Expr:
+    """The old furnace's use of electricity, in MWh per unit of production.
+
+        BU_BL = EL_before ÷ P_before
+
+    EL_before  electricity_before_mwh  electricity used in the year before the change [MWh]
+    P_before   production_before       production in that year [t, or another unit]
+
+    Source: EN-S-003 ver. 2.0, section 5, eq. 8.
+    """
+    return electricity_before_mwh / production_before
 
 
 def obstacles() -> dict[str, pl.Expr]:
@@ -30,136 +137,74 @@ def obstacles() -> dict[str, pl.Expr]:
     }
 
 
-def covers() -> pl.Expr:
+def within_boundary(batch: Batch) -> pl.Expr:
+    """Section 2 takes in all of the furnace's fuel and electricity."""
     return pl.lit(True)
 
 
 def yearly_quantities(plans: pl.DataFrame, measured: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
     """The plan is the year before, less the planned saving. Monitored figures are measured on both sides."""
-    planned = plans.filter(pl.col("basis") == "planned").join(heat_of(measured), on="furnace")
-    return target_for_heat(
-        planned.with_columns(pl.col("heat_gj") * (1 - pl.col("planned_energy_saving_pct") / 100)), rates
-    )
+    planned = plans.filter(pl.col("basis") == "planned")
+    return target_quantities(planned, measured, rates, 1 - pl.col("planned_energy_saving_pct") / 100)
 
 
-def year_before(furnaces: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The months before the change that give the intensity, with their production; and their fuel.
-
-    They are the months that have both: either one alone would bend the ratio. Deliveries that come every two to
-    six months cover the months between them.
-    """
-    month = pl.col("month")
-    is_before = month.is_between(batch.of_furnace("base_from"), batch.of_furnace("base_to"), closed="left")
-    fuel = batch.monthly.join(furnaces, on="furnace", how="semi", maintain_order="left").filter(is_before, "has_fuel")
-    steps = month.unique().sort().diff().drop_nulls()
-    rhythm = fuel.group_by("furnace").agg(
-        with_fuel=month.unique(),
-        is_lumpy=(steps.median() >= 2) & (steps.max() <= _LONGEST_STEP),
-        since=month.min() - steps.max() + 1,
-        until=month.max() + steps.max() - 1,
-    )
-    is_covered = pl.col("with_fuel").list.contains(month) | (pl.col("is_lumpy") & month.is_between("since", "until"))
-    months = batch.output.filter(is_before).join(rhythm, on="furnace").filter(is_covered).sort("furnace", "month")
-    return months, fuel.join(months, on=["furnace", "month"], how="semi", maintain_order="left")
+def yearly_reduction() -> pl.Expr:
+    return co2_reduction_t(pl.col("baseline_co2_t"), pl.col("project_co2_t"))
 
 
-def counterfactual(bought: pl.DataFrame, batch: Batch) -> pl.DataFrame:
-    """Each month's production at the old intensity of each fuel. Electricity takes that month's factor (eq. 7)."""
+def baseline_use(bought: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """Each month's production at the old intensity of each fuel. Electricity takes that month's factor."""
     months, fuel = year_before(bought, batch)
-    sums = fuel.group_by("furnace", "stream").agg(total(pl.col(name)) for name in _AMOUNTS)
+    sums = fuel.group_by("furnace", "stream").agg(total(pl.col(name)) for name in ("quantity", "energy_gj", "co2_t"))
     before = months.group_by("furnace").agg(production_before=total(pl.col("production")))
     rows = (
-        with_provenance(sums, fuel, batch, by=["stream"])
+        with_provenance(sums.filter(pl.col("quantity") != 0), fuel, batch, by=["stream"])
         .join(before.filter(pl.col("production_before") > 0), on="furnace")
-        .join(batch.output.join(bought, on=["furnace", "month"], how="semi"), on="furnace")
-        .with_columns(
-            at_intensity(pl.col("production"), pl.col(name), pl.col("production_before")).alias(name)
-            for name in _AMOUNTS
-        )
+        .join(batch.output.join(bought, on=MONTH, how="semi"), on="furnace")
     )
+    production, made_before = baseline_production(pl.col("production")), pl.col("production_before")
+    used_before, hhv = pl.col("quantity"), pl.col("hhv_gj_per_unit")
+    in_gj, in_mwh = (
+        fuel_intensity_gj(used_before, hhv, made_before),
+        electricity_intensity_mwh(used_before, made_before),
+    )
+    fired = rows.filter(~_IS_ELECTRICITY).with_columns(
+        quantity=production * in_gj / hhv,
+        energy_gj=production * in_gj,
+        co2_t=baseline_fuel_co2_t(production, in_gj, _CO2_T_PER_GJ),
+    )
+    electric = _with_monthly_factor(rows.filter(_IS_ELECTRICITY), batch).with_columns(
+        quantity=production * in_mwh,
+        energy_gj=production * in_mwh * hhv,
+        co2_t=baseline_electricity_co2_t(production, in_mwh, pl.col("co2_t_per_unit").fill_null(float("nan"))),
+    )
+    return pl.concat([fired, electric], how="diagonal_relaxed")
+
+
+def _with_monthly_factor(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """Rows of electricity with the factor of their `month`: the grid's, or that of the site's generators."""
     generated = rows.filter(pl.col("fuel") == "self_generated_electricity").select(
-        *("furnace", "stream", "month", "fuel", "quantity", "energy_gj"),
+        *("furnace", "stream", "month", "fuel", "quantity", "production", "production_before"),
         *(batch.of_furnace(name) for name in ("site_id", "method", "gas_supplier")),
         day=first_day(pl.col("month")),
     )
-    electricity = [
-        with_grid_factor(rows.filter(pl.col("fuel") == "electricity"), batch),
-        batch.reference.book.on_day(generated),
-    ]
-    co2 = pl.col("quantity") * pl.col("co2_t_per_unit").fill_null(float("nan"))
-    parts = [
-        rows.filter(pl.col("state").ne_missing("electricity")),
-        *(part.with_columns(co2_t=co2) for part in electricity),
-    ]
-    return pl.concat(parts, how="diagonal_relaxed")
+    grid = with_grid_factor(rows.filter(pl.col("fuel") == "electricity"), batch)
+    return pl.concat([grid, batch.reference.book.on_day(generated)], how="diagonal_relaxed")
 
 
-def _is_allowed(fuel: pl.Expr) -> pl.Expr:
-    return pl.when(fuel.is_in(_LPG)).then(~pl.col("has_gas_pipeline")).otherwise(fuel.is_in([*_GAS, *ELECTRICITY]))
-
-
-def conditions(facts: pl.DataFrame, batch: Batch) -> list[pl.DataFrame]:
-    """Section 1, conditions 1 to 3, and the supplier's values that section 6 asks for."""
-    recorded = year_before(facts, batch)[0].group_by("furnace").agg(months=pl.len())
-    facts = facts.join(recorded, on="furnace", how="left").with_columns(
-        pl.when(pl.col("furnace").is_in(batch.output["furnace"].implode())).then(pl.col("months").fill_null(0))
+def monthly_figures() -> dict[str, pl.Expr]:
+    quantity = pl.col("quantity")
+    emitted = (
+        pl.when(quantity == 0)
+        .then("co2_t")
+        .when(_IS_ELECTRICITY)
+        .then(project_electricity_co2_t(quantity, pl.col("co2_t_per_unit")))
+        .otherwise(project_fuel_co2_t(quantity, pl.col("hhv_gj_per_unit"), _CO2_T_PER_GJ))
     )
-    lang = batch.reference.lang
-    new_fuel, main_fuel = pl.coalesce("target_fuel", "main_fuel"), pl.coalesce("main_fuel", "target_fuel")
-    others = pl.col("fuels_in_use").list.filter(~pl.element().is_in([*_GAS, *ELECTRICITY]))
-    cofired = pl.when(_is_allowed(pl.lit("lpg"))).then(others.list.filter(~pl.element().is_in(_LPG))).otherwise(others)
-    # The methodology allows several fuels, and does not say whether each must be on its list.
-    only_allowed = pl.when(cofired.list.len().fill_null(0) == 0).then(True)
-    # Electricity counts as 3.6 GJ per MWh at the furnace and 8.64 at the power station; the methodology names neither.
-    falls, falls_primary = (
-        pl.col(f"project_{kind}") < pl.col(f"baseline_{kind}") * (1 - 1e-9) for kind in ("gj", "primary_gj")
-    )
-    changed_on = pl.col("start_date").fill_null(batch.reference.as_of)
-    most_months = (pl.col("statutory_life_years").clip(0, 500) * _MOST_LIVES * 12).round().cast(pl.Int64)
-    too_old_after = pl.col("old_install_date").dt.offset_by(pl.format("{}mo", most_months))
-    age = (changed_on - pl.col("old_install_date")).dt.total_days() / 365.25
-    is_waived = pl.col("usage_unchanged").fill_null(False)
-    is_stable = pl.col("intensity_is_stable").fill_null(False) & (pl.col("months") > 0)
-    fits = pl.col("new_capacity") <= _MOST_CAPACITY * pl.col("old_capacity") * (1 + 1e-12)
-    heats = {
-        name: shown(pl.col(name)) for name in ("baseline_gj", "project_gj", "baseline_primary_gj", "project_primary_gj")
+    baseline, project = phase_total("baseline", pl.col("co2_t")), phase_total("project", emitted)
+    return {
+        "baseline_energy_gj": phase_total("baseline", pl.col("energy_gj")),
+        "baseline_co2_t": baseline,
+        "project_co2_t": project,
+        "co2_reduction_t": co2_reduction_t(baseline, project),
     }
-    return [
-        condition(
-            facts,
-            lang,
-            "new_fuel",
-            _is_allowed(new_fuel) & _is_allowed(main_fuel) & only_allowed,
-            "target_fuel, has_gas_pipeline",
-            cofired=cofired.list.join(", "),
-        ),
-        condition(
-            facts,
-            lang,
-            "intensity_falls",
-            pl.when(falls == falls_primary).then(falls),
-            pl.when(falls.is_null()).then(pl.lit("production.csv, planned_energy_saving_pct")),
-            **heats,
-        ),
-        condition(
-            facts,
-            lang,
-            "old_furnace_known",
-            pl.when(pl.col("old_install_date").is_not_null()).then(True),
-            "old_install_date",
-        ),
-        condition(facts, lang, "old_usable", pl.col("old_usable"), "old_usable"),
-        condition(
-            facts,
-            lang,
-            "old_age",
-            pl.when(age >= 0).then(changed_on <= too_old_after),
-            "old_install_date, statutory_life_years",
-            age=age.round(1),
-        ),
-        condition(facts, lang, "same_capability", is_waived | pl.col("same_capability"), "same_capability"),
-        condition(facts, lang, "capacity", is_waived | fits, "old_capacity, new_capacity"),
-        condition(facts, lang, "not_heat_source_only", ~pl.col("heat_source_only"), "heat_source_only"),
-        condition(facts, lang, "twelve_months", (pl.col("months") >= 12) | is_stable, "production.csv"),
-        condition(facts, lang, "supplier_values", pl.when(pl.col("unsupplied") == "").then(True), "fuel_specs.csv"),
-    ]

@@ -1,4 +1,4 @@
-"""What a method has to say for itself, and the list of methods."""
+"""The functions that every method's module has, and the list of methods."""
 
 from collections.abc import Iterator
 from typing import Protocol
@@ -13,17 +13,23 @@ class Method(Protocol):
     def obstacles(self) -> dict[str, pl.Expr]:
         """Why a furnace of the register can have no plan, by message key; the first that holds is reported."""
 
-    def covers(self) -> pl.Expr:
-        """Which rows of `phase`, `fuel` and `is_biogenic` lie within the method's boundary."""
+    def within_boundary(self, batch: Batch) -> pl.Expr:
+        """Which rows of `furnace`, `phase`, `fuel` and `is_biogenic` count in the method's figures."""
 
     def yearly_quantities(self, plans: pl.DataFrame, measured: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
         """The yearly quantities that follow from the measured ones: `furnace`, `phase`, `fuel`, `quantity`."""
 
-    def counterfactual(self, bought: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    def yearly_reduction(self) -> pl.Expr:
+        """The reduction, from a furnace's `baseline_co2_t`, `project_co2_t` and `leakage_co2_t`."""
+
+    def baseline_use(self, bought: pl.DataFrame, batch: Batch) -> pl.DataFrame:
         """What each monitored month would have used without the change, in rows like those of `bought`."""
 
-    def conditions(self, facts: pl.DataFrame, batch: Batch) -> list[pl.DataFrame]:
-        """A frame for each condition of the methodology; see `screening`."""
+    def monthly_figures(self) -> dict[str, pl.Expr]:
+        """Aggregations of a month's rows of USE, which also have its `leakage_co2_t`.
+
+        They are `baseline_energy_gj`, `baseline_co2_t`, `project_co2_t` and `co2_reduction_t`.
+        """
 
 
 METHODS: dict[str, Method] = {
@@ -34,5 +40,6 @@ METHODS: dict[str, Method] = {
 
 
 def by_method(rows: pl.DataFrame) -> Iterator[tuple[Method, pl.DataFrame]]:
+    """Each method that `rows` name, with its rows."""
     parts = rows.partition_by("method", as_dict=True)
     return ((method, parts[name,]) for name, method in METHODS.items() if (name,) in parts)

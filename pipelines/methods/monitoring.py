@@ -5,27 +5,22 @@ import polars as pl
 from fuelswitch.pipelines.baseline.provenance import distinct_sources, weighted, with_provenance
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.ingest.reference.electricity import KWH_PER_MWH
-from fuelswitch.pipelines.methods.evaluation import co2_reduction_t
-from fuelswitch.pipelines.methods.interface import by_method
+from fuelswitch.pipelines.methods.coke_to_biomass import monthly_leakage_co2_t
+from fuelswitch.pipelines.methods.interface import METHODS, by_method
+from fuelswitch.pipelines.methods.monitored_use import AMOUNTS, MONTH, USE, as_use, phase_total
 from fuelswitch.schemas.issues import findings, gathered
-from fuelswitch.schemas.months import first_day, label
+from fuelswitch.schemas.months import first_day, label, month_of
 from fuelswitch.schemas.sums import total, total_if_all
 
 _IS_REPLACED = pl.col("method") == "furnace_replacement"
 # No new furnace does with a tenth of the old one's heat.
 _LEAST_HEAT = 0.1
-_MONTH = ["furnace", "month"]
-_AMOUNTS = ("quantity", "energy_gj", "co2_t", "whole_site_quantity", "invoiced_heat_gj")
-# A null amount is a missing record. A row that `cancels` stands in both phases, so the reduction does without it.
-USE = pl.Schema(
-    {
-        "furnace": pl.UInt32(),
-        "month": pl.Int32(),
-        **dict.fromkeys(("phase", "fuel", "unit", "state", "factor_source"), pl.String()),
-        **dict.fromkeys((*_AMOUNTS, "hhv_gj_per_unit", "co2_t_per_unit"), pl.Float64()),
-        **dict.fromkeys(("is_supplied", "cancels", "is_derived"), pl.Boolean()),
-    }
-)
+
+
+def monitored_until(batch: Batch) -> pl.Expr:
+    """For rows of a `furnace`: the first month that is not monitored, since it is not over or is after closing."""
+    after_closing = month_of(batch.of_furnace("end_date").dt.offset_by("1d"))
+    return pl.min_horizontal(after_closing, batch.reference.this_month).cast(pl.Int32)
 
 
 def monitored_use(furnaces: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -33,59 +28,55 @@ def monitored_use(furnaces: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, p
     month = pl.col("month")
     theirs = pl.col("furnace").is_in(furnaces["furnace"].implode())
     rows = batch.monthly.filter(theirs).filter(
-        "has_fuel", month >= batch.of_furnace("monitored_from"), month < batch.reference.this_month
+        "has_fuel", month >= batch.of_furnace("monitored_from"), month < monitored_until(batch)
     )
     rows = rows.join(batch.gaps, on=["stream", "month"], how="anti", maintain_order="left")
-    rows = pl.concat([rows, batch.gaps.filter(theirs)], how="diagonal").sort("stream", "month")
+    rows = pl.concat([rows, batch.gaps.filter(theirs, month < monitored_until(batch))], how="diagonal").sort(
+        "stream", "month"
+    )
     bought = with_provenance(rows, rows, batch, by=["stream", "month"]).with_columns(
         batch.of_furnace("method"), phase=pl.lit("project")
     )
     parts, outside = [USE.to_frame()], [bought.clear()]
     for method, those in by_method(bought):
-        inside = those.filter(method.covers())
-        outside.append(those.filter(~method.covers()))
-        before = _as_use(method.counterfactual(inside, batch)).with_columns(phase=pl.lit("baseline"))
+        inside = those.filter(method.within_boundary(batch))
+        outside.append(those.filter(~method.within_boundary(batch)))
+        before = as_use(method.baseline_use(inside, batch)).with_columns(phase=pl.lit("baseline"))
         both = before.filter("cancels").with_columns(phase=pl.lit("project"))
-        parts += [before, both, _as_use(inside.join(both, on=[*_MONTH, "fuel"], how="anti"))]
-    return pl.concat(parts).sort(*_MONTH, "phase", "fuel", "cancels"), pl.concat(outside)
-
-
-def _as_use(rows: pl.DataFrame) -> pl.DataFrame:
-    filled = pl.concat([USE.to_frame(), rows], how="diagonal_relaxed").select(USE.names()).cast(USE)
-    return filled.with_columns(pl.col("cancels", "is_derived").fill_null(False))
+        parts += [before, both, as_use(inside.join(both, on=[*MONTH, "fuel"], how="anti"))]
+    return pl.concat(parts).sort(*MONTH, "phase", "fuel", "cancels"), pl.concat(outside)
 
 
 def monitored_months(furnaces: pl.DataFrame, use: pl.DataFrame, batch: Batch) -> pl.DataFrame:
-    """A row for every month, also those without any record."""
-    sums = {}
-    for phase in ("baseline", "project"):
-        of_phase = pl.col("phase") == phase
-        sums[f"{phase}_energy_gj"] = total_if_all(pl.col("energy_gj").filter(of_phase))
-        sums[f"{phase}_co2_t"] = total_if_all(pl.col("co2_t").filter(of_phase))
-        sums[f"{phase}_net"] = total_if_all(pl.col("co2_t").filter(of_phase & ~pl.col("cancels")))
-    by_month = use.group_by(_MONTH).agg(
-        **sums,
-        grid_t_per_kwh=pl.col("co2_t_per_unit").filter(pl.col("fuel") == "electricity", pl.col("quantity") != 0).first()
+    """A row for every monitored month of these furnaces, also for those without any record."""
+    leakage = monthly_leakage_co2_t(batch.of_furnace("leakage_co2_t"))
+    use = use.with_columns(batch.of_furnace("method"), leakage)
+    is_bought, quantity = pl.col("phase") == "project", pl.col("quantity")
+    of_any_method = {
+        "project_energy_gj": phase_total("project", pl.col("energy_gj")),
+        "grid_t_per_kwh": pl.col("co2_t_per_unit").filter(pl.col("fuel") == "electricity", quantity != 0).first()
         / KWH_PER_MWH,
-        lacking=pl.col("fuel")
-        .filter(pl.col("quantity").is_null() & ~pl.col("cancels") & (pl.col("phase") == "project"))
-        .str.join(", "),
+        "lacking": pl.col("fuel").filter(quantity.is_null() & ~pl.col("cancels") & is_bought).str.join(", "),
+    }
+    # Any method gives the columns where there are no rows.
+    parts = list(by_method(use)) or [(METHODS["fuel_switch"], use)]
+    by_month = pl.concat(
+        rows.group_by(MONTH).agg(**method.monthly_figures(), **of_any_method) for method, rows in parts
     )
-    reduction = co2_reduction_t(pl.col("baseline_net"), pl.col("project_net"), pl.col("leakage_co2_t"))
     return (
         furnaces.select(
-            "furnace",
-            "method",
-            pl.col("leakage_co2_t") / 12,
-            month=pl.int_ranges("monitored_from", batch.reference.this_month, dtype=pl.Int32),
+            "furnace", "method", leakage, month=pl.int_ranges("monitored_from", monitored_until(batch), dtype=pl.Int32)
         )
         .explode("month")
-        .join(by_month, on=_MONTH, how="left", maintain_order="left")
-        .join(batch.output, on=_MONTH, how="left", maintain_order="left")
-        .with_columns(co2_reduction_t=reduction)
+        .join(by_month, on=MONTH, how="left", maintain_order="left")
+        .join(batch.output, on=MONTH, how="left", maintain_order="left")
         .with_columns(is_starved=_IS_REPLACED & _is_starved())
         .with_columns(is_complete=pl.col("co2_reduction_t").is_not_null() & ~pl.col("is_starved"))
-        .with_columns(in_yearly_figures=_in_latest_year() & (pl.col("method") != "fuel_switch"))
+        .with_columns(
+            in_yearly_figures=_in_latest_year()
+            & (pl.col("method") != "fuel_switch")
+            & (batch.of_furnace("status") != "closed")
+        )
         .with_columns(
             # Else a dashboard that subtracts the two columns would find a saving.
             pl.when("is_complete").then(pl.col("baseline_energy_gj", "baseline_co2_t", "co2_reduction_t")),
@@ -121,10 +112,7 @@ def incomplete_months(months: pl.DataFrame, batch: Batch) -> pl.DataFrame:
         .then(pl.lit("incomplete_month.starved"))
         .when(pl.col("lacking") != "")
         .then(pl.lit("incomplete_month.bill"))
-        .when(
-            pl.col("project_net").is_null()
-            | ((pl.col("method") == "coke_to_biomass") & pl.col("baseline_net").is_null())
-        )
+        .when(pl.col("project_co2_t").is_null() | (pl.col("method") == "coke_to_biomass"))
         .then(pl.lit("incomplete_month"))
         .when(_IS_REPLACED & pl.col("production").is_null())
         .then(pl.lit("incomplete_month.production"))
@@ -137,15 +125,15 @@ def incomplete_months(months: pl.DataFrame, batch: Batch) -> pl.DataFrame:
 
 def latest_year(use: pl.DataFrame, months: pl.DataFrame) -> pl.DataFrame:
     """The sums of the months that are `in_yearly_figures`."""
-    rows = use.join(months.filter("in_yearly_figures"), on=_MONTH, how="semi", maintain_order="left")
+    rows = use.join(months.filter("in_yearly_figures"), on=MONTH, how="semi", maintain_order="left")
     # Where some month's coke is unrecorded the year's is unknown, and only what was displaced is kept.
     is_partial = pl.col("quantity").has_nulls().over("furnace")
     rows = rows.filter(~(is_partial & pl.col("cancels") & (pl.col("phase") == "baseline")))
     return (
         rows.group_by("furnace", "phase", "fuel", maintain_order=True)
         .agg(
-            *(total_if_all(pl.col(name)) for name in _AMOUNTS[:3]),
-            *(total(pl.col(name)) for name in _AMOUNTS[3:]),
+            *(total_if_all(pl.col(name)) for name in AMOUNTS[:3]),
+            *(total(pl.col(name)) for name in AMOUNTS[3:]),
             pl.col("unit", "hhv_gj_per_unit", "co2_t_per_unit").drop_nulls().last(),
             pl.col("is_derived").any(),
             pl.col("is_supplied").all(),

@@ -9,8 +9,13 @@ from fuelswitch.schemas.issues import findings, gathered
 
 RATE_COLUMNS = (
     *("furnace", "phase", "fuel", "unit", "hhv_gj_per_unit", "co2_t_per_unit"),
-    *("factor_set", "factor_source", "is_supplied", "price", "price_source"),
+    *("factor_set", "factor_source", "is_supplied", "price", "^fixed_cost$", "price_source"),
 )
+
+
+def rates_of(fuels: pl.DataFrame) -> pl.DataFrame:
+    """The RATE_COLUMNS that `evaluate` made these rows of fuels from."""
+    return fuels.with_columns(price="variable_price").select(RATE_COLUMNS)
 
 
 def with_planned_grid_factor(rows: pl.DataFrame, reference: Reference) -> pl.DataFrame:
@@ -26,7 +31,7 @@ def with_planned_grid_factor(rows: pl.DataFrame, reference: Reference) -> pl.Dat
         use_all_source_factor=True,
     )
     today = reference.grid.apply(reference.book.on_day(wanted)).select(
-        "furnace", "fuel", "co2_t_per_unit", "factor_source"
+        "furnace", "fuel", "co2_t_per_unit", "factor_source", "is_supplied"
     )
     return rows.update(today, on=["furnace", "fuel"], include_nulls=True, maintain_order="left")
 

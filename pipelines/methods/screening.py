@@ -5,15 +5,18 @@ import polars as pl
 from fuelswitch.schemas.messages import Language, blanks, phrase, say
 
 
-def shown(figure: pl.Expr) -> pl.Expr:
-    """For a sentence of evidence."""
+def rounded(figure: pl.Expr) -> pl.Expr:
+    """A whole number, for a sentence of evidence."""
     return figure.round().cast(pl.Int64, strict=False)
 
 
 def condition(
     facts: pl.DataFrame, lang: Language, criterion: str, holds: pl.Expr, fill_in: str | pl.Expr, **details: pl.Expr
 ) -> pl.DataFrame:
-    """`holds` is null where the answer is unknown, and `fill_in` then names what would settle it."""
+    """A row of `eligibility` for each row of `facts`.
+
+    `holds` is null where the answer is unknown, and `fill_in` then names what would settle it.
+    """
     key = f"evidence.{criterion}"
     stated = facts.with_columns(**details).select(blanks(key))
     words = {True: say("evidence.yes", lang), False: say("evidence.no", lang)}

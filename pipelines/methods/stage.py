@@ -7,81 +7,81 @@ from fuelswitch.pipelines.checks.plausibility import is_plausible_price
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.methods.eligibility import screened
 from fuelswitch.pipelines.methods.evaluation import evaluate
-from fuelswitch.pipelines.methods.interface import METHODS, by_method
-from fuelswitch.pipelines.methods.monitoring import USE, incomplete_months, latest_year, monitored_months, monitored_use
+from fuelswitch.pipelines.methods.interface import by_method
+from fuelswitch.pipelines.methods.monitored_use import USE
+from fuelswitch.pipelines.methods.monitoring import (
+    incomplete_months,
+    latest_year,
+    monitored_months,
+    monitored_until,
+    monitored_use,
+)
+from fuelswitch.pipelines.methods.plan_against_actual import with_plan
 from fuelswitch.pipelines.methods.rates import RATE_COLUMNS, target_rates, with_planned_grid_factor, without_grid_factor
+from fuelswitch.pipelines.methods.status import (
+    is_among,
+    stale_baselines,
+    stale_findings,
+    status_findings,
+    with_errors,
+    with_only_electricity,
+    with_status,
+)
 from fuelswitch.schemas.issues import findings, gathered
 from fuelswitch.schemas.months import label
 
 _MEASURED = ("furnace", "phase", "fuel", "quantity", "whole_site_quantity", "invoiced_heat_gj")
 
 
-def _among(furnaces: pl.DataFrame | pl.Series) -> pl.Expr:
-    keys = furnaces["furnace"] if isinstance(furnaces, pl.DataFrame) else furnaces
-    return pl.col("furnace").is_in(keys.implode())
-
-
 def plan_changes(batch: Batch) -> Batch:
     """Every furnace's figures as planned, from its baseline."""
     reference = batch.reference
+    batch = batch.advanced(furnaces=with_only_electricity(batch))
     baseline = batch.baseline.with_columns(
         *(batch.of_furnace(name) for name in ("site_id", "method", "gas_supplier")), phase=pl.lit("baseline")
     )
     parts = list(by_method(baseline))
-    inside = pl.concat([baseline.clear(), *(rows.filter(method.covers()) for method, rows in parts)])
-    outside = pl.concat([baseline.clear(), *(rows.filter(~method.covers()) for method, rows in parts)])
-    plans = _with_status(batch.furnaces, inside, batch)
+    inside = pl.concat([baseline.clear(), *(rows.filter(method.within_boundary(batch)) for method, rows in parts)])
+    outside = pl.concat([baseline.clear(), *(rows.filter(~method.within_boundary(batch)) for method, rows in parts)])
+    plans = with_status(inside, batch)
 
     targets, target_findings, spoiled = target_rates(plans.filter(pl.col("status") == "ok"), reference)
     inside = with_planned_grid_factor(inside, reference)
     unrated = without_grid_factor(inside)
-    plans = _spoiling(plans, pl.concat([spoiled, unrated["furnace"]]))
+    plans = with_errors(plans, pl.concat([spoiled, unrated["furnace"]]))
     sound = plans.filter(pl.col("status") != "error")
     paid = paid_prices(batch.monthly, batch.of_furnace("cut_off")).drop("furnace")
-    inside, targets = inside.filter(_among(sound)), targets.filter(_among(sound))
+    inside, targets = inside.filter(is_among(sound)), targets.filter(is_among(sound))
     inside, price_findings = with_prices(inside.join(paid, on="stream", how="left", maintain_order="left"), reference)
     fuels, figures = evaluate(sound, inside.select(_MEASURED), pl.concat([inside.select(RATE_COLUMNS), targets]))
-    found = [target_findings, price_findings, findings(batch.named(unrated), "no_factor.planned_grid")]
-    return batch.advanced(*found, _outside_boundary(outside, batch), furnaces=plans, fuels=fuels, figures=figures)
-
-
-def _with_status(furnaces: pl.DataFrame, baseline: pl.DataFrame, batch: Batch) -> pl.DataFrame:
-    """Add `status`, and the message key that explains it as `obstacle`."""
-    timeline = batch.reference.book.timeline
-    biogenic = timeline.filter("is_biogenic")["fuel"].unique()
-    obstacle = pl.coalesce(
-        pl.when((pl.col("method") == name) & holds).then(pl.lit(key))
-        for name, method in METHODS.items()
-        for key, holds in method.obstacles().items()
+    stale = stale_baselines(sound, inside, batch)
+    return batch.advanced(
+        *(target_findings, price_findings, findings(batch.named(unrated), "no_factor.planned_grid")),
+        *(_outside_boundary(outside, batch), stale_findings(stale, batch)),
+        furnaces=plans.with_columns(is_stale=is_among(stale)),
+        fuels=fuels,
+        figures=figures,
     )
-    no_data = pl.when(pl.col("method") == "fuel_switch").then(pl.lit("no_data")).otherwise(pl.lit("no_data.before"))
-    furnaces = furnaces.with_columns(target_is_biogenic=pl.col("target_fuel").is_in(biogenic.implode()))
-    furnaces = furnaces.with_columns(obstacle=obstacle).with_columns(
-        obstacle=pl.when(_among(baseline) | pl.col("obstacle").str.starts_with("out_of_scope"))
-        .then("obstacle")
-        .otherwise(no_data)
-    )
-    status = pl.col("obstacle").str.extract(r"^(\w+)").fill_null("ok")
-    return _spoiling(
-        furnaces.with_columns(status=status, basis=pl.lit("planned")), furnaces.filter("is_spoiled")["furnace"]
-    )
-
-
-def _spoiling(furnaces: pl.DataFrame, keys: pl.Series) -> pl.DataFrame:
-    return furnaces.with_columns(status=pl.when(_among(keys)).then(pl.lit("error")).otherwise("status"))
 
 
 def _outside_boundary(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
-    used = rows.filter(pl.col("quantity") != 0).unique(["furnace", "fuel"])
-    return findings(batch.named(used), "outside_boundary", source_value=pl.col("fuel"))
+    used = batch.named(rows.filter(pl.col("quantity") != 0).unique(["furnace", "fuel"]))
+    is_plain = pl.col("method") == "fuel_switch"
+    return gathered(
+        findings(used.filter(where), key, source_value=pl.col("fuel"))
+        for key, where in (("outside_boundary.electricity", is_plain), ("outside_boundary", ~is_plain))
+    )
 
 
 def monitor_changes(batch: Batch) -> Batch:
     """The months since each change. With twelve complete ones, they replace a credit method's plan."""
     status = pl.col("status")
     needs_no_plan = (pl.col("method") != "fuel_switch") & status.is_in(["no_plan", "no_data"])
+    # What a closed furnace saved while it ran is part of its history.
+    was_in_scope = (status == "closed") & ~pl.col("obstacle").fill_null("").str.starts_with("out_of_scope")
+    was_in_scope &= pl.col("obstacle").is_null() | (pl.col("method") != "fuel_switch")
     started = batch.furnaces.filter(
-        pl.col("monitored_from") < batch.reference.this_month, (status == "ok") | needs_no_plan
+        pl.col("monitored_from") < monitored_until(batch), (status == "ok") | needs_no_plan | was_in_scope
     )
     use = USE.to_frame()
     if started.height:
@@ -93,25 +93,21 @@ def monitor_changes(batch: Batch) -> Batch:
             _outside_boundary(outside, batch),
             findings(unknown.filter(is_grid), "no_factor.grid"),
             findings(unknown.filter(~is_grid), "no_factor.spec"),
-            furnaces=_spoiling(batch.furnaces, unknown["furnace"]),
+            furnaces=with_errors(batch.furnaces, unknown["furnace"]),
         )
-        use, started = use.filter(~_among(unknown)), started.filter(~_among(unknown))
+        use, started = use.filter(~is_among(unknown)), started.filter(~is_among(unknown))
     months = monitored_months(started, use, batch)
-    planned = batch.figures.select("furnace", planned_reduction_t=pl.col("co2_reduction_t") / 12)
-    batch = batch.advanced(
-        incomplete_months(months, batch),
-        monitoring=months.join(planned, on="furnace", how="left", maintain_order="left"),
-    )
+    batch = batch.advanced(incomplete_months(months, batch), monitoring=with_plan(months, use, batch))
     if (year := latest_year(use, months)).height:
         batch = _on_monitored_basis(year, batch)
-    sound = _among(batch.furnaces.filter(status != "error"))
+    sound = is_among(batch.furnaces.filter(status != "error"))
     batch = batch.advanced(fuels=batch.fuels.filter(sound), figures=batch.figures.filter(sound))
-    return batch.advanced(_status_findings(batch), _price_findings(batch), eligibility=screened(use, batch))
+    return batch.advanced(status_findings(batch), _price_findings(batch), eligibility=screened(use, batch))
 
 
 def _on_monitored_basis(year: pl.DataFrame, batch: Batch) -> Batch:
     """Each fuel takes its latest price in both phases, so that its rise passes for neither a saving nor a cost."""
-    is_theirs = _among(year)
+    is_theirs = is_among(year)
     furnaces = batch.furnaces.with_columns(
         status=pl.when(is_theirs).then(pl.lit("ok")).otherwise("status"),
         basis=pl.when(is_theirs).then(pl.lit("monitored")).otherwise("basis"),
@@ -136,15 +132,10 @@ def _on_monitored_basis(year: pl.DataFrame, batch: Batch) -> Batch:
     )
 
 
-def _status_findings(batch: Batch) -> pl.DataFrame:
-    held_back = batch.furnaces.filter(~pl.col("status").is_in(["ok", "error"]))
-    return gathered(findings(rows, key) for (key,), rows in held_back.partition_by("obstacle", as_dict=True).items())
-
-
 def _price_findings(batch: Batch) -> pl.DataFrame:
     price, currency = pl.col("price"), batch.reference.settings.currency
-    used = batch.fuels.filter(pl.col("quantity") != 0)
-    is_odd = ~is_plausible_price(price / pl.col("hhv_gj_per_unit"), currency)
+    used = batch.fuels.filter(pl.col("quantity") != 0, batch.of_furnace("status") != "closed")
+    is_odd = ~is_plausible_price(pl.col("variable_price") / pl.col("hhv_gj_per_unit"), currency)
     unpriced = batch.named(used.filter(price.is_null())).with_columns(source_value="fuel")
     odd = batch.named(used.filter(is_odd).unique(["furnace", "fuel", "price"]))
     is_target = (pl.col("phase") == "project") & (pl.col("fuel") == batch.of_furnace("target_fuel"))

@@ -59,7 +59,7 @@
 - name: Fuel invoiced as heat, and electricity in the crude-oil equivalent
   source: Worked from the tool's table 1, and 省エネ法施行規則 article 4
   purchases: [{fuel: lng, quantity: 5470, unit: GJ}, {fuel: electricity, quantity: 100000, unit: kWh}]
-  furnace: {target_fuel: lng}
+  furnace: {target_fuel: lng, furnace_type: electric}
   expect:
     baseline_energy_gj: 5830          # 5470 + 100 x 3.6
     baseline_co2_t: 321.3             # 100 x 2.79 + 100 x 0.423

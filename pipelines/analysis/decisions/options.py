@@ -13,7 +13,7 @@ from fuelswitch.pipelines.ingest.reference.bundle import Reference
 from fuelswitch.pipelines.methods import evaluate, target_rates
 from fuelswitch.pipelines.methods.fuel_switch import ELECTRICITY, TOOL_FACTOR_SET
 from fuelswitch.pipelines.methods.interface import METHODS
-from fuelswitch.pipelines.methods.rates import RATE_COLUMNS
+from fuelswitch.pipelines.methods.rates import rates_of
 from fuelswitch.schemas.issues import findings, gathered
 from fuelswitch.schemas.messages import phrase
 from fuelswitch.schemas.sums import total
@@ -26,7 +26,15 @@ _OWN = (
 )
 _SHARED = (
     *(*_IDS, "method", "furnace_type", "has_process_co2", "efficiency_changes", "gas_supplier", "start_date"),
-    *("is_started", "planned_energy_saving_pct", "planned_biomass_share_pct", "currency"),
+    *(
+        "is_started",
+        "is_stale",
+        "end_date",
+        "has_only_electricity",
+        "planned_energy_saving_pct",
+        "planned_biomass_share_pct",
+        "currency",
+    ),
 )
 _KIND = pl.col("kind")
 
@@ -41,18 +49,18 @@ class Options:
     findings: pl.DataFrame
 
     def evaluated(self, price_change_pct: dict[str, float]) -> pl.DataFrame:
-        """A row per option, with its yearly figures."""
+        """A row per option, with its yearly figures. A change of price leaves the fixed charges as they are."""
         change = pl.col("fuel").replace_strict(price_change_pct, default=0.0, return_dtype=pl.Float64)
         rates = self.rates.with_columns(pl.col("price") * (1 + change / 100))
         fuels, figures = evaluate(self.plans, self.measured, rates)
         bought = fuels.filter(pl.col("phase") == "project").join(
             self.plans.select("furnace", "target_fuel"), on="furnace", maintain_order="left"
         )
-        is_target, cost = pl.col("fuel").eq_missing(pl.col("target_fuel")), pl.col("other_fuel_cost")
+        is_target, cost = pl.col("fuel").eq_missing(pl.col("target_fuel")), pl.col("cost_if_free")
         prices = (
             bought.with_columns(
-                target_price=pl.when(is_target).then("price"),
-                other_fuel_cost=pl.when(is_target | (pl.col("quantity") == 0)).then(0.0).otherwise("cost"),
+                target_price=pl.when(is_target).then("variable_price"),
+                cost_if_free=pl.when(is_target | (pl.col("quantity") == 0)).then("fixed_cost").otherwise("cost"),
             )
             .group_by("furnace")
             .agg(pl.col("target_price").max(), pl.when(cost.null_count() == 0).then(total(cost)))
@@ -68,7 +76,7 @@ class Options:
 
 def list_options(figures: Figures, alternatives: pl.DataFrame) -> Options:
     reference = figures.reference
-    furnaces = figures.furnaces.select(
+    furnaces = figures.furnaces.filter(pl.col("status") != "closed").select(
         *(*_SHARED, *_OWN, "status", "basis"),
         has_baseline=pl.col("baseline_co2_t").is_not_null(),
         leakage_co2_t=pl.when(method="coke_to_biomass").then("leakage_co2_t_per_year").fill_null(0.0),
@@ -94,7 +102,7 @@ def list_options(figures: Figures, alternatives: pl.DataFrame) -> Options:
     return Options(
         plans=pl.concat([planned, others]).sort("furnace"),
         measured=fuels.filter("is_measured").select("furnace", "phase", "fuel", "quantity"),
-        rates=pl.concat([fuels.select(RATE_COLUMNS), targets]),
+        rates=pl.concat([rates_of(fuels), targets], how="diagonal"),
         findings=gathered([left_out, unrated]),
     )
 

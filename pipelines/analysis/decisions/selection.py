@@ -79,6 +79,8 @@ def select_plan(options: pl.DataFrame, economics: Economics, time_limit_s: float
 def _exclusion(needs_npv: bool) -> pl.Expr:
     reasons = {
         "started": pl.col("is_started"),
+        "closing": pl.col("end_date").is_not_null(),
+        "stale_baseline": pl.col("is_stale"),
         "unknown_capex": pl.col("net_capex").is_null(),
         "unknown_site_capex": pl.col("site_net_capex").is_null(),
         "no_reduction": ~REDUCES.fill_null(False),

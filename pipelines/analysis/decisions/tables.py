@@ -15,7 +15,7 @@ def abatement_curve(options: pl.DataFrame) -> pl.DataFrame:
     """One bar a furnace, since its options exclude each other and their widths could not be added."""
     cost, reached = pl.col("abatement_cost_per_t"), pl.col("co2_reduction_t").cum_sum()
     return (
-        options.filter(cost.is_not_null(), ~pl.col("is_started"))
+        options.filter(cost.is_not_null(), ~pl.col("is_started"), ~pl.col("is_stale"), pl.col("end_date").is_null())
         .sort(~pl.col("selected"), cost, "option_id")
         .unique(_IDS, keep="first")
         .sort(cost, *_IDS)

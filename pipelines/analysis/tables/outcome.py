@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import polars as pl
 from pandera.polars import DataFrameSchema
 
+from fuelswitch.pipelines.analysis.tables.monitoring import monitoring_table, yearly_monitoring_table
 from fuelswitch.pipelines.analysis.tables.records import fate_counts, records_table
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.methods.eligibility import primary_energy_gj
-from fuelswitch.pipelines.methods.fuel_switch import TOOL_FACTOR_SET, TOOL_MOST_FUELS
-from fuelswitch.pipelines.methods.working import with_grid_parts, with_intensity_basis
+from fuelswitch.pipelines.methods.fuel_switch import TOOL_BASE_YEARS, TOOL_FACTOR_SET, TOOL_MOST_FUELS
+from fuelswitch.pipelines.methods.working import with_intensity_basis
 from fuelswitch.schemas import outputs
 from fuelswitch.schemas.contract import conform
 from fuelswitch.schemas.months import AVERAGE, first_day, fiscal_year, last_day
@@ -44,7 +45,8 @@ def tabulate(batch: Batch) -> Outcome:
 
     tables = {
         "monthly": finished(_monthly(batch), outputs.MONTHLY),
-        "monitoring": finished(_monitoring(batch), outputs.MONITORING),
+        "monitoring": finished(monitoring_table(batch), outputs.MONITORING),
+        "monitoring_yearly": finished(yearly_monitoring_table(batch), outputs.MONITORING_YEARLY),
         "eligibility": finished(batch.eligibility, outputs.ELIGIBILITY),
     }
     if batch.keep_records:
@@ -85,7 +87,7 @@ def _furnaces(batch: Batch) -> pl.DataFrame:
         within_tool_scope=pl.when((pl.col("method") != "fuel_switch") | (status == "out_of_scope"))
         .then(False)
         .when(status == "ok")
-        .then("fits_tool"),
+        .then(pl.col("fits_tool") & (pl.col("base_years") == TOOL_BASE_YEARS)),
         base_start=first_day(pl.col("base_from")),
         base_end=last_day(pl.col("base_to") - 1),
         currency=pl.lit(reference.settings.currency),
@@ -105,16 +107,4 @@ def _monthly(batch: Batch) -> pl.DataFrame:
         pl.col("energy_gj", "co2_t").fill_nan(None),
         fiscal_year=fiscal_year(pl.col("month"), batch.reference.settings.fiscal_year_start_month),
         month=first_day(pl.col("month")),
-    )
-
-
-def _monitoring(batch: Batch) -> pl.DataFrame:
-    def running(name: str) -> pl.Expr:
-        return pl.when("is_complete").then(name).cum_sum().forward_fill().over("furnace")
-
-    return with_grid_parts(batch.monitoring, batch).with_columns(
-        batch.of_furnace("passes_screening"),
-        month=first_day(pl.col("month")),
-        cumulative_reduction_t=running("co2_reduction_t"),
-        cumulative_planned_t=running("planned_reduction_t"),
     )

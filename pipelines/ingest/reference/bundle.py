@@ -24,6 +24,7 @@ class Reference:
     lang: Language
     book: FactorBook
     grid: GridFactors
+    generator_years: pl.DataFrame
     prices: pl.DataFrame
     accepted: pl.DataFrame
     crude_oil_kl_per_gj: float
@@ -45,7 +46,7 @@ def load_factors(portfolio: Portfolio, side: SideTables, factor_sets: tuple[str,
     suppliers = store.gas_suppliers(side.register["gas_supplier"].drop_nulls().unique().sort().to_list())
     specs, spec_findings = supplier_specs(side.fuel_specs.drop_nulls("fuel"), settings)
     book = FactorBook.of(catalog(), chain, specs, suppliers)
-    generated, generator_findings = generator_specs(side.generators, book, settings)
+    generated, generator_years, generator_findings = generator_specs(side.generators, book, settings)
     if generated.height:
         book = FactorBook.of(catalog(), chain, pl.concat([specs, generated], how="diagonal_relaxed"), suppliers)
     return Reference(
@@ -54,6 +55,7 @@ def load_factors(portfolio: Portfolio, side: SideTables, factor_sets: tuple[str,
         lang=lang,
         book=book,
         grid=GridFactors(side.grid_factors, *store.grid_average(), portfolio.as_of, settings.fiscal_year_start_month),
+        generator_years=generator_years,
         prices=side.prices,
         accepted=side.accepted,
         crude_oil_kl_per_gj=store.constant("crude_oil_equivalent"),

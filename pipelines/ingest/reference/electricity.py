@@ -14,24 +14,51 @@ from fuelswitch.schemas.sums import total, total_if_all
 
 KWH_PER_MWH = 1000
 TAKES_GRID_FACTOR = (pl.col("method") == "furnace_replacement") & (pl.col("fuel") == "electricity")
+# Section 6 and Annex A allow no default values for these fuels.
+LACKS_SUPPLIER_VALUES = ((pl.col("state") == "solid") | (pl.col("fuel") == "city_gas")) & ~pl.col("is_supplied")
+_GENERATOR_YEARS = pl.Schema({"site_id": pl.String(), "fiscal_year": pl.Int32(), "unsupplied": pl.List(pl.String)})
 # Wide enough for any generator, however its fuel was apportioned, but not for L typed as kL or MWh as kWh.
 _EFFICIENCY_PCT = (1, 1000)
 
 
 def blended_factor(marginal: pl.Expr, all_source: pl.Expr, f: pl.Expr) -> pl.Expr:
-    """CEF = Cmo × (1 − f) + Ca × f (EN-S-003, section 6). A factor that has no weight may be unknown."""
+    """The CO2 factor of grid electricity, in t/kWh. A factor that has no weight may be unknown.
+
+        CEF_electricity,t = C_mo × (1 − f(t)) + C_a(t) × f(t)
+
+    C_mo    marginal    the factor of the marginal power stations [t/kWh]
+    C_a(t)  all_source  the factor of all power stations [t/kWh]
+    f(t)    f           from `transition` [0 to 1]
+
+    Source: EN-S-003 ver. 2.0, section 6, table 2.
+    """
     return pl.when(f == 0).then(marginal).when(f == 1).then(all_source).otherwise(marginal * (1 - f) + all_source * f)
 
 
 def transition(month: pl.Expr, start_date: pl.Expr) -> pl.Expr:
-    """f(t): 0 for a year, 0.5 up to two and a half years, then 1. Its mean by days in a month that holds a step."""
+    """The weight of the all-source factor in a month, from 0 to 1. Where a step falls in the month, its mean by days.
+
+        f(t) = 0 for t < 1,  0.5 for 1 ≤ t < 2.5,  1 for 2.5 ≤ t
+
+    t  the time from `start_date` to each day of `month` [years]
+
+    Source: EN-S-003 ver. 2.0, section 6, table 2.
+    """
     days = days_between(first_day(month), last_day(month))
     after = [days_between(start_date.dt.offset_by(step), last_day(month)) / days for step in ("12mo", "30mo")]
     return (after[0].clip(0, 1) + after[1].clip(0, 1)) / 2
 
 
 def generated_factor(fuel_co2_t: pl.Expr, generated_kwh: pl.Expr) -> pl.Expr:
-    """t of CO2 per kWh from a site's own generators (EN-S-003, eq. a-1)."""
+    """The CO2 factor of a site's own generators, in t/kWh.
+
+        CEF_electricity,t = F_gene × HV_gene × CEF_gene ÷ EL_gene
+
+    F_gene × HV_gene × CEF_gene  fuel_co2_t     the CO2 of all the generators' fuels [t/year]
+    EL_gene                      generated_kwh  what they generated [kWh/year]
+
+    Source: EN-S-003 ver. 2.0, Annex A, eq. a-1.
+    """
     return pl.when(generated_kwh > 0).then(fuel_co2_t / generated_kwh)
 
 
@@ -56,7 +83,8 @@ class GridFactors:
 
         Rows have `month`, `start_date`, `use_all_source_factor`, `has_own_co2` and `is_monitored`. A month that is not
         monitored takes the all-source factor, else the national average; a monitored one gets no such stand-in,
-        since the marginal factor is higher and the saving would be overstated.
+        since the marginal factor is higher and the saving would be overstated. `is_supplied` says that a retailer's
+        factor stood in for the scheme's.
         """
         this_year = fiscal_year(pl.lit(month_number(self.as_of)), self.fiscal_year_start_month)
         year = fiscal_year(pl.col("month"), self.fiscal_year_start_month)
@@ -87,16 +115,21 @@ class GridFactors:
                 chosen("co2_t_per_unit", scheme, self.average_t_per_mwh),
                 chosen("factor_source", source, self.average_source),
                 factor_set=pl.lit(None, pl.String),
+                is_supplied=scheme.is_null() & pl.col("has_own_co2"),
             )
         )
 
 
 def generator_specs(
     generators: pl.DataFrame, book: FactorBook, settings: Settings
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The factor of each site's `self_generated_electricity`, as specs that hold until the next year that is given."""
+) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """The factor of each site's `self_generated_electricity`, as specs that hold until the next year that is given.
+
+    Then a row for each site and `fiscal_year` given, with the fuels that lack their supplier's values as `unsupplied`;
+    and the findings.
+    """
     if generators.is_empty():
-        return pl.DataFrame(), gathered([])
+        return pl.DataFrame(), _GENERATOR_YEARS.to_frame(), gathered([])
     start = pl.col("fiscal_year") * 12 + settings.fiscal_year_start_month - 1
     blank = pl.lit(None, pl.String)
     wanted = generators.rename({"unit": "input_unit"}).with_columns(
@@ -118,6 +151,7 @@ def generator_specs(
         co2_t_per_unit=factor,
         efficiency=(100 * total(pl.col("generated_kwh")) * size_of(pl.lit("kWh")) / heat_gj).round_sig_figs(2),
         origin=pl.col("location").first(),
+        unsupplied=pl.col("fuel").filter(LACKS_SUPPLIER_VALUES, pl.col("quantity") != 0),
     )
     is_slip = pl.col("co2_t_per_unit").is_not_null() & ~pl.col("efficiency").is_between(*_EFFICIENCY_PCT)
     shown = pl.when(pl.col("efficiency").is_finite()).then(pl.col("efficiency").cast(pl.String)).otherwise(pl.lit("∞"))
@@ -134,4 +168,4 @@ def generator_specs(
         origin=pl.format("{}, EN-S-003 eq. a-1", "origin"),
     )
     unknown = findings(unconverted, "no_factor.generator", source_column="fuel", source_value=pl.col("fuel"))
-    return specs, gathered([unknown, slips])
+    return specs, years.select(_GENERATOR_YEARS.names()).cast(_GENERATOR_YEARS), gathered([unknown, slips])

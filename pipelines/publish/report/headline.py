@@ -9,10 +9,9 @@ from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.analysis.totals import IS_OK
 from fuelswitch.pipelines.publish.report.formatter import BLANK, LocaleFormatter, figure, share
 from fuelswitch.pipelines.publish.report.limits import IS_ABOUT_A_CUT, MOST_MESSAGE_CHARACTERS, clipped
-from fuelswitch.schemas.sums import total
+from fuelswitch.pipelines.publish.report.sections.monitoring import performance_shortfall
 
 _SITES_NAMED = 3
-_BEHIND_PLAN = 0.1
 # Warnings that have a line of their own, or that a furnace's status already tells.
 _TOLD = ("missing_site", "unreachable_target", "solver_limit", "out_of_scope", "no_data", "no_plan")
 
@@ -115,21 +114,14 @@ def attention(results: Results, t: LocaleFormatter) -> list[Notice]:
         notices.append(Notice("warning", clipped(message, MOST_MESSAGE_CHARACTERS), "issues"))
     about("warning", "co2_rises", IS_OK & (pl.col("co2_reduction_t") < 0), "furnaces")
     about("warning", "no_price", IS_OK & pl.col("cost_saving").is_null(), "issues")
-    if shortfall := _shortfall(results.tables["monitoring"]):
-        notices.append(Notice("warning", t("attention.behind", tonnes=figure(shortfall)), "monitoring"))
+    if shortfall := performance_shortfall(results.tables["monitoring"]):
+        notices.append(Notice("warning", t("attention.performance", tonnes=figure(shortfall)), "monitoring"))
     for status, severity in (("no_data", "warning"), ("no_plan", "note"), ("out_of_scope", "note")):
         about(severity, status, pl.col("status") == status, "issues")
     others = issues.filter(~pl.col("code").is_in((*_TOLD, "no_price")), severity="warning").height
     if others:
         notices.append(Notice("note", t("attention.warnings", warnings=t.count("warning", others)), "issues"))
     return notices
-
-
-def _shortfall(monitoring: pl.LazyFrame) -> float | None:
-    """How far the actual reductions are behind their plans, if that is far enough to tell."""
-    compared = monitoring.filter("is_complete", pl.col("planned_reduction_t").is_not_null())
-    actual, planned = compared.select(total(pl.col("co2_reduction_t", "planned_reduction_t"))).collect().row(0)
-    return planned - actual if planned - actual > _BEHIND_PLAN * abs(planned) else None
 
 
 def _some_sites(rows: pl.DataFrame, t: LocaleFormatter) -> str:

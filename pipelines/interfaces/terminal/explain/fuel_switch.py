@@ -1,5 +1,7 @@
 """The equations of the Ministry of the Environment's furnace fuel-switch tool v1.0."""
 
+import polars as pl
+
 from fuelswitch.pipelines.interfaces.terminal.explain.months import emitted, show_months
 from fuelswitch.pipelines.interfaces.terminal.explain.page import CO2, Page, added, bracketed, number, ratio
 from fuelswitch.pipelines.interfaces.terminal.explain.steps import (
@@ -10,6 +12,7 @@ from fuelswitch.pipelines.interfaces.terminal.explain.steps import (
     with_self_consumption,
 )
 from fuelswitch.pipelines.interfaces.terminal.explain.subject import Row, Subject
+from fuelswitch.pipelines.methods.fuel_switch import same_heat_quantity
 
 
 def show_equations(page: Page, subject: Subject) -> None:
@@ -22,13 +25,13 @@ def show_equations(page: Page, subject: Subject) -> None:
     for target in subject.phase("project"):
         fuel, unit = target["fuel"], target["unit"]
         pct, hhv = subject.self_consumption_pct(fuel), page.amount(target["hhv_gj_per_unit"], "GJ", unit)
+        used = [row for row in subject.phase("baseline") if row["quantity"] != 0]
         terms = [
             f"{page.amount(row['quantity'], row['unit'])} × "
             f"({page.amount(row['hhv_gj_per_unit'], 'GJ', row['unit'])} ÷ {hhv})"
-            for row in subject.phase("baseline")
-            if row["quantity"] != 0
+            for row in used
         ]
-        burned = page.amount(target["quantity"] / (1 + pct / 100), unit)
+        burned = page.amount(_same_heat(used, target), unit)
         page.equation(10, "same_heat", added(terms), burned, fuel)
         if pct:
             page.equation(
@@ -40,6 +43,15 @@ def show_equations(page: Page, subject: Subject) -> None:
         show_reduction(page, subject, 14)
         page.equation(15, "project_cost", cost, page.amount(target["cost"], subject.furnace["currency"]))
         show_saving(page, subject)
+
+
+def _same_heat(used: list[Row], target: Row) -> float:
+    """Eq. 10, from the published baseline. Its result is not published where eq. 11 follows."""
+    if not used:
+        return 0.0
+    fuels = pl.DataFrame([{name: row[name] for name in ("quantity", "hhv_gj_per_unit")} for row in used])
+    needed = same_heat_quantity(pl.col("quantity"), pl.col("hhv_gj_per_unit"), pl.lit(target["hhv_gj_per_unit"]))
+    return float(fuels.select(needed).item())
 
 
 def show_monitoring(page: Page, subject: Subject) -> None:

@@ -3,11 +3,14 @@
 import polars as pl
 
 from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.methods.plan_against_actual import EFFECTS
 from fuelswitch.pipelines.publish.report.formatter import LocaleFormatter, figure
 from fuelswitch.pipelines.publish.report.parts import Chart, ReportColumn, ReportSection, ReportTable
-from fuelswitch.schemas.sums import total_if_all, total_if_any
+from fuelswitch.schemas.sums import total, total_if_all, total_if_any
 
 _MOST_LISTED = 20
+# As a share of the planned reduction.
+_NOTABLE_SHORTFALL = 0.1
 _FURNACE = ("site_id", "furnace_id")
 _ACTUAL, _PLANNED = pl.col("co2_reduction_t"), pl.col("planned_reduction_t")
 
@@ -19,6 +22,7 @@ def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
         .agg(
             pl.col("method").first(),
             pl.col("passes_screening").all(),
+            *(total_if_all(pl.col(name).filter("is_complete")) for name in EFFECTS),
             months=pl.len(),
             complete=pl.col("is_complete").sum(),
             actual=total_if_any(_ACTUAL.filter("is_complete")),
@@ -34,6 +38,8 @@ def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
     compared = measured.filter(pl.col("planned").is_not_null())
     charted = compared if compared.height else measured
     notes = [t("monitoring.complete_only")]
+    if compared.height:
+        notes.insert(0, t("monitoring.effects"))
     if furnaces.height > _MOST_LISTED:
         notes.insert(0, t("monitoring.cut", shown=_MOST_LISTED, count=figure(furnaces.height)))
     if (furnaces["method"] != "fuel_switch").any():
@@ -47,6 +53,13 @@ def section(results: Results, t: LocaleFormatter) -> ReportSection | None:
     )
 
 
+def performance_shortfall(monitoring: pl.LazyFrame) -> float | None:
+    """The tonnes by which the furnaces' performance is behind their plans, if that is enough to raise an alert."""
+    compared = monitoring.filter("is_complete", _PLANNED.is_not_null())
+    performance, planned = compared.select(total(pl.col("performance_effect_t")), total(_PLANNED)).collect().row(0)
+    return -performance if -performance > max(_NOTABLE_SHORTFALL * abs(planned), 0.5) else None
+
+
 def _lead(measured: pl.DataFrame, compared: pl.DataFrame, t: LocaleFormatter) -> str:
     if measured.is_empty():
         return t("monitoring.nothing_yet")
@@ -57,7 +70,9 @@ def _lead(measured: pl.DataFrame, compared: pl.DataFrame, t: LocaleFormatter) ->
         return lead
     sums = {name: figure(float(compared[name].sum())) for name in ("actual", "planned")}
     key = "monitoring.planned" if compared.height == measured.height else "monitoring.partly_planned"
-    return t.sentences(lead, t(key, furnaces=t.count("furnace", compared.height), **sums))
+    performance = float(compared["performance_effect_t"].sum())
+    verdict = t("monitoring.worse" if performance <= -0.5 else "monitoring.better", tonnes=figure(abs(performance)))
+    return t.sentences(lead, t(key, furnaces=t.count("furnace", compared.height), **sums), verdict)
 
 
 def _chart(months: pl.LazyFrame, charted: pl.DataFrame, has_plan: bool, t: LocaleFormatter) -> Chart:
@@ -105,6 +120,7 @@ def _table(furnaces: pl.DataFrame, eligibility: pl.LazyFrame, t: LocaleFormatter
         t.figure_column("planned", rows["planned"], t("unit.t")),
         t.figure_column("actual", rows["actual"], t("unit.t")),
         t.figure_column("gap", rows["gap"], t("unit.t"), 0, signed=True),
+        *(t.figure_column(name, rows[name], t("unit.t"), 0, signed=True) for name in EFFECTS if rows[name].count()),
         ReportColumn(t("head.complete"), months, t("unit.months"), rows["complete"].to_list()),
         t.text_column("method", (t(f"method.{method}") for method in rows["method"])),
     ]
