@@ -54,6 +54,7 @@ WARNINGS = {
     "spec_assumption": "A fuel's values leave something open, and a stated default was taken.",
     "not_read": "A file or sheet was left alone.",
     "missing_site": "A site's records stopped arriving, or are gone since the last run.",
+    "future_as_of": "The date of the run is in the future.",
     "unreachable_target": "No choice of options reaches the reduction target.",
     "solver_limit": "The solver ran out of time, so a better plan may exist.",
     "output_cut": "The report or workbook shows only part of a large portfolio.",

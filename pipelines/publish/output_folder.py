@@ -3,7 +3,10 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
+from functools import cached_property
 from pathlib import Path
+
+from fuelswitch.pipelines.publish.future_dates import names_future_run
 
 MANIFEST = "manifest.json"
 
@@ -22,6 +25,8 @@ def run_id_at(moment: datetime) -> str:
 @dataclass(frozen=True)
 class OutputFolder:
     root: Path
+    # Real runs and future-dated ones never see each other's history. This says whose `months` are listed.
+    is_for_future_run: bool = False
 
     @property
     def latest(self) -> Path:
@@ -37,12 +42,12 @@ class OutputFolder:
 
     @property
     def set_aside(self) -> Path:
-        """For other people's files, found in a folder that had to go."""
+        """The folder for users' own files that were found in a folder that had to be replaced."""
         return self.root / "set-aside"
 
     @property
     def work(self) -> Path:
-        """The lock, and whatever is on its way in or out."""
+        """The folder for the lock, for drafts, and for runs that are about to be deleted."""
         return self.root / ".fuelswitch"
 
     def history_table(self, name: str, month: str) -> Path:
@@ -52,9 +57,14 @@ class OutputFolder:
         return self.history / f"{month}.json"
 
     def months(self, name: str = "furnaces") -> list[str]:
-        """The months that the history has of a table, oldest first."""
-        return sorted(path.stem for path in (self.history / name).glob("*.parquet") if _MONTH.fullmatch(path.stem))
+        """List the months that the history has of a table, oldest first."""
+        stored = (path.stem for path in (self.history / name).glob("*.parquet") if _MONTH.fullmatch(path.stem))
+        return sorted(month for month in stored if (month in self._future_months) == self.is_for_future_run)
+
+    @cached_property
+    def _future_months(self) -> set[str]:
+        return {path.stem for path in self.history.glob("*.json") if names_future_run(path)}
 
     def run_folders(self) -> list[Path]:
-        """Oldest first."""
+        """List the runs' folders, oldest first."""
         return sorted(path.parent for path in self.runs.glob(f"*/{MANIFEST}") if _RUN_ID.fullmatch(path.parent.name))

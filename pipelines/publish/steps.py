@@ -1,19 +1,21 @@
 """The steps of publishing, in order."""
 
+import shutil
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish import commit
 from fuelswitch.pipelines.publish.dimensions import with_dimensions
 from fuelswitch.pipelines.publish.disk import NO_ROOM, disk_fault
 from fuelswitch.pipelines.publish.formats import copy_run, cuts_of, write_run
+from fuelswitch.pipelines.publish.future_dates import is_after_today, is_future_dated, names_future_run
 from fuelswitch.pipelines.publish.history import compared
 from fuelswitch.pipelines.publish.manifest import read_manifest
 from fuelswitch.pipelines.publish.output_folder import MANIFEST, OutputFolder, month_name
-from fuelswitch.schemas.issues import Refusal
+from fuelswitch.schemas.issues import Refusal, finding
 from fuelswitch.schemas.job import Job
 from fuelswitch.schemas.messages import say
 
@@ -56,22 +58,29 @@ def _publish(results: Results, formats: tuple[str, ...], out: OutputFolder) -> P
     commit.recover(out)
     set_aside = commit.sweep(out)
 
+    moment = datetime.now(UTC)
     shown = read_manifest(out.latest / MANIFEST) or {"as_of": "", "run_id": ""}
-    is_backfill = shown["as_of"][:7] > month_name(results.as_of)
+    is_future = is_future_dated(results.as_of, moment)
+    standing = _standing(out, shown["as_of"], results.as_of, is_future)
+    out = replace(out, is_for_future_run=is_future)
+    if is_after_today(results.as_of, moment):
+        results = results.with_findings(finding("future_as_of", day=results.as_of.isoformat()))
     results = with_dimensions(compared(results, out))
     if not (cuts := cuts_of(results, formats)).is_empty():
         results = results.with_findings(cuts)
     with commit.drafted(out) as draft:
-        written = write_run(results, formats, datetime.now(UTC), out, draft)
-        if not is_backfill:
+        written = write_run(results, formats, moment, out, draft)
+        if standing == "newest":
             copy_run(written, draft.latest)
+        elif standing == "future":
+            shutil.rmtree(draft.history)
 
     folder, lang = out.runs / written.name, results.lang
     commit.place_run(out)
-    is_latest = not is_backfill and commit.place_latest(out)
+    is_latest = standing == "newest" and commit.place_latest(out)
     published = Published(results, folder, out.latest if is_latest else None)
-    if is_backfill:
-        published = published.with_note(say("publish.backfill", lang, folder=folder, as_of=shown["as_of"]))
+    if standing != "newest":
+        published = published.with_note(say(f"publish.{standing}", lang, folder=folder, as_of=shown["as_of"]))
     elif not is_latest:
         published = published.with_failure(say("publish.held", lang, folder=folder))
     try:
@@ -83,6 +92,16 @@ def _publish(results: Results, formats: tuple[str, ...], out: OutputFolder) -> P
     for path in [*set_aside, *commit.sweep(out)]:
         published = published.with_note(say("publish.set_aside", lang, folder=path))
     return published
+
+
+def _standing(
+    out: OutputFolder, shown_as_of: str, as_of: date, is_future: bool
+) -> Literal["newest", "backfill", "future"]:
+    """Rank a run against those in the folder. A back-fill stays out of `latest/`; a future one, out of history too."""
+    real_month_shown = "" if names_future_run(out.latest / MANIFEST) else shown_as_of[:7]
+    if is_future:
+        return "future" if real_month_shown or out.months() else "newest"
+    return "backfill" if real_month_shown > month_name(as_of) else "newest"
 
 
 def _reason(fault: OSError) -> str:
