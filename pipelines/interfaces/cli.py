@@ -1,11 +1,12 @@
 """The command line: parses arguments, calls one function and prints. Each command imports only what it needs."""
 
+import re
 from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
 
-from cyclopts import App, CycloptsError, Parameter
+from cyclopts import App, CycloptsError, CycloptsPanel, Parameter
 
 from fuelswitch.pipelines.interfaces.terminal.console import filtered_output, plain_console
 from fuelswitch.pipelines.running.cores import one_core_if_small
@@ -34,6 +35,7 @@ Formats = Annotated[str, Parameter(help="Which files to write.")]
 Strict = Annotated[bool, Parameter(help="Publish nothing if any issue is an error.")]
 Lang = Annotated[Language | None, Parameter(help="The language of messages and reports. Default: the setting.")]
 Dask = Annotated[str | None, Parameter(help="Spread the sites over the Dask cluster at this scheduler's address.")]
+Database = Annotated[str | None, Parameter(help="A PostgreSQL URL to load as well. Default: FUELSWITCH_DATABASE_URL.")]
 
 
 @app.command
@@ -49,24 +51,27 @@ def run(
     strict: Strict = False,
     lang: Lang = None,
     dask: Dask = None,
+    database: Database = None,
 ) -> int:
     """Work out every furnace and publish the results.
 
     Exits with 0, with 3 if errors are listed, with 4 if a step after publishing failed, or with 2 if it cannot publish.
     """
     from fuelswitch.pipelines.interfaces.terminal.summary import print_summary
+    from fuelswitch.pipelines.publish.database import named_database
     from fuelswitch.pipelines.running import stages
 
     job = Job(portfolio, out, day_of(as_of), target_fuel, formats_of(formats), strict, lang)
     if direct and dask:
         raise Refusal("refused.direct_dask")
-    if direct:
-        with one_core_if_small(portfolio):
-            published = stages.run(job, stages.DirectRunner())
-    else:
-        from fuelswitch.pipelines.interfaces.flows import run_flow
+    with named_database(database):
+        if direct:
+            with one_core_if_small(portfolio):
+                published = stages.run(job, stages.DirectRunner())
+        else:
+            from fuelswitch.pipelines.interfaces.flows import run_flow
 
-        published = run_flow(job, dask)
+            published = run_flow(job, dask)
     print_summary(plain_console(), published)
     if published.failures:
         return LATER_STEP_FAILED
@@ -137,11 +142,14 @@ def schedule(
     strict: Strict = False,
     lang: Lang = None,
     dask: Dask = None,
+    database: Database = None,
 ) -> None:
     """Serve a monthly deployment on the Prefect server at PREFECT_API_URL, until stopped."""
     from fuelswitch.pipelines.interfaces.flows import serve_monthly
+    from fuelswitch.pipelines.publish.database import named_database
 
-    serve_monthly(Job(portfolio, out, None, target_fuel, formats_of(formats), strict, lang), cron, timezone, dask)
+    with named_database(database):
+        serve_monthly(Job(portfolio, out, None, target_fuel, formats_of(formats), strict, lang), cron, timezone, dask)
 
 
 @factors.default
@@ -169,11 +177,20 @@ def export(file: Annotated[Path, Parameter(help="The file to write.")], /, *, la
     export_store(file, lang or "en")
 
 
+def _usage_error(error: CycloptsError) -> object:
+    """The usual panel, without the user and password of a URL that follows a mistyped flag."""
+    return CycloptsPanel(re.sub(r"://.*@", "://", str(error)))
+
+
 @filtered_output()
 def main(arguments: list[str]) -> int:
     try:
         command, bound, _ = app.parse_args(
-            arguments, exit_on_error=False, console=plain_console(), error_console=plain_console(stderr=True)
+            arguments,
+            exit_on_error=False,
+            console=plain_console(),
+            error_console=plain_console(stderr=True),
+            error_formatter=_usage_error,
         )
         return int(command(*bound.args, **bound.kwargs) or 0)
     except CycloptsError:

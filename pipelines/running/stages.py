@@ -22,6 +22,7 @@ from fuelswitch.pipelines.ingest.reference.bundle import load_factors
 from fuelswitch.pipelines.ingest.reference.side_tables import check_side_tables
 from fuelswitch.pipelines.methods.stage import monitor_changes, plan_changes
 from fuelswitch.pipelines.publish import Published, publish
+from fuelswitch.pipelines.publish.database import database_url, load_database
 from fuelswitch.schemas.issues import Refusal
 from fuelswitch.schemas.job import Job
 
@@ -39,8 +40,6 @@ BATCH_STAGES: tuple[BatchStage, ...] = (
     monitor_changes,
     tabulate,
 )
-# The files are published by then, so a `Refusal` from one of these is reported as a failure and undoes nothing.
-STEPS_AFTER_PUBLISHING: tuple[Callable[[Published, Job], Published], ...] = ()
 
 
 class Runner(Protocol):
@@ -95,9 +94,8 @@ def run(job: Job, runner: Runner) -> Published:
         if job.strict and results.error_count:
             raise Refusal("refused.strict", issues=results.table("issues"), count=results.error_count)
         published = runner.call(publish, results, job)
-        for step in STEPS_AFTER_PUBLISHING:
-            try:
-                published = runner.call(step, published, job)
-            except Refusal as refusal:
-                published = published.with_failure(refusal.text(results.lang))
-        return published
+    try:
+        return runner.call(load_database, published, job) if database_url() else published
+    except Refusal as refusal:
+        # The files are published by now, so this is reported as a failure and undoes nothing.
+        return published.with_failure(refusal.text(results.lang))
