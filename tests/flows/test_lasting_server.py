@@ -1,20 +1,29 @@
 """One real Prefect server: states and artifacts, the deployment, and a real Dask cluster."""
 
+import errno
+import hashlib
 import json
+import os
 import socket
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import httpx
+import psutil
 import pytest
+from filelock import FileLock
 from markdown_it import MarkdownIt
 
 from fuelswitch.pipelines.interfaces import flows as flow_commands
+from fuelswitch.pipelines.publish import commit, disk
 from fuelswitch.pipelines.running import stages
 from fuelswitch.pipelines.running.orchestration.environment import prepare_for_prefect
 from fuelswitch.schemas.issues import Refusal
@@ -163,6 +172,28 @@ def test_a_refused_run_is_failed_and_not_retried(flows, api, write_portfolio, tm
     assert not job.out.exists()
 
 
+def test_a_run_that_cannot_replace_latest_is_published_but_failed(flows, api, write_portfolio, tmp_path, monkeypatch):
+    job = job_in(tmp_path, write_portfolio, more_rows=[BAD_ROW])
+    stages.run(job, stages.DirectRunner())
+    # As on Windows, while a dashboard has a file of `latest/` open.
+    rename = os.replace
+
+    def guarded(source, target):
+        if Path(source) == job.out / "latest":
+            raise PermissionError(errno.EACCES, "Access is denied")
+        rename(source, target)
+
+    monkeypatch.setattr(os, "replace", guarded)
+    monkeypatch.setattr(commit, "exchange", lambda one, other: False)
+    monkeypatch.setattr(disk, "RETRY_PAUSES_S", ())
+    published = flows.run_flow(job, None)
+
+    state, artifacts = last_run(api)
+    assert state["name"] == "Failed" and state["message"].startswith("Published, but")
+    assert str(published.folder) in state["message"] and "latest/ is locked" in artifacts["fuelswitch-summary"]
+    assert tables_in(published.folder)
+
+
 @pytest.mark.parametrize(
     ("cron", "zone", "portfolio", "key"),
     [
@@ -183,27 +214,106 @@ def test_a_schedule_that_cannot_work_is_refused_at_once(flows, write_portfolio, 
     assert refused.value.key == key
 
 
-def test_the_deployment_is_scheduled_and_publishes_as_of_its_date_in_its_zone(api, start, write_portfolio, tmp_path):
+def test_a_schedule_does_not_wait_for_an_address_that_has_no_api(flows, api, write_portfolio, tmp_path):
+    from prefect.settings import temporary_settings
+
+    with temporary_settings({"api.url": f"{api.base_url}nowhere"}), pytest.raises(Refusal, match="HTTP 404"):
+        flows.serve_monthly(job_in(tmp_path, write_portfolio), "0 6 5 * *", "UTC", None)
+
+
+def saved_by_the_first_release(api, folder):
+    """The deployment that `fuelswitch schedule --formats csv` saved there, with that release's name for it."""
+    paths = {"portfolio": str(folder.resolve() / "inputs"), "out": str(folder.resolve() / "outputs")}
+    digest = hashlib.sha256(ascii((socket.gethostname(), *paths.values())).encode()).hexdigest()
+    job = paths | {"as_of": None, "target_fuel": None, "formats": ["csv"], "strict": False, "lang": None}
+    return post(
+        api,
+        "/deployments/",
+        name=f"inputs-{digest[:6]}",
+        flow_id=post(api, "/flows/", name="fuelswitch")["id"],
+        entrypoint="pipelines.flows.portfolio_flow",
+        parameters={"job": job | {"batch_rows": 1_000_000}, "dask": None, "timezone": "Asia/Tokyo"},
+    )
+
+
+def forward(listener, port):
+    """Start listening, and pass every connection on to the port. To a client, a server has come up."""
+
+    def pump(source, target):
+        with suppress(OSError), source:
+            while data := source.recv(65536):
+                target.sendall(data)
+            target.shutdown(socket.SHUT_WR)
+
+    def accept():
+        with suppress(OSError):
+            while True:
+                ends = listener.accept()[0], socket.create_connection(("127.0.0.1", port))
+                for pair in (ends, ends[::-1]):
+                    threading.Thread(target=pump, args=pair, daemon=True).start()
+
+    listener.listen()
+    threading.Thread(target=accept, daemon=True).start()
+
+
+def test_a_schedule_from_reboot_to_power_cut(api, start, write_portfolio, tmp_path):
+    """One story, since each start of `schedule` takes seconds."""
+
+    def new_run(**state):
+        return post(api, f"/deployments/{saved['id']}/create_flow_run", state=state)["id"]
+
+    def state_after(run, *passing):
+        def state():
+            return api.get(f"/flow_runs/{run}").json().get("state")
+
+        return until(lambda: (now := state()) and now["type"] not in ("SCHEDULED", "PENDING", *passing) and now, 0.5)
+
     write_portfolio(tmp_path / "inputs")
-    url = str(api.base_url).rstrip("/")
-    served = start("schedule", "--formats", "csv", PREFECT_API_URL=url, PREFECT_RUNNER_POLL_FREQUENCY=1)
-    (deployment,) = until(lambda: served.poll() is None and post(api, "/deployments/filter"))
-    assert deployment["entrypoint"] == "fuelswitch.pipelines.interfaces.flows.portfolio.portfolio_flow"
-    assert deployment["parameters"]["job"]["out"] == str(tmp_path / "outputs")
-
+    saved = saved_by_the_first_release(api, tmp_path)
+    abandoned = new_run(type="RUNNING")
     # 21:00 on the 4th in UTC is 06:00 on the 5th in Tokyo. portfolio.toml says 10 June.
-    late = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2026-04-04T21:00:00Z"}}
-    run = post(api, f"/deployments/{deployment['id']}/create_flow_run", state=late)
-    until(lambda: api.get(f"/flow_runs/{run['id']}").json()["end_time"], pause=0.5)
-    state, artifacts = last_run(api)
-    assert state["name"] == "Completed", state["message"]
-    assert "as of 2026-04-05" in artifacts["fuelswitch-summary"]
-    assert json.loads((tmp_path / "outputs/latest/manifest.json").read_text(encoding="utf-8"))["as_of"] == "2026-04-05"
+    late = new_run(type="SCHEDULED", state_details={"scheduled_time": "2026-04-04T21:00:00Z"})
 
-    planned = until(lambda: post(api, "/flow_runs/filter", flow_runs={"state": {"name": {"any_": ["Scheduled"]}}}))
-    times = (datetime.fromisoformat(run["expected_start_time"]).astimezone(ZoneInfo("Asia/Tokyo")) for run in planned)
-    assert {(time.day, time.hour, time.minute) for time in times} == {(5, 6, 0)}
-    served.terminate()
+    with socket.socket() as listener:
+        listener.bind(("127.0.0.1", 0))
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
+        served = start("schedule", "--formats", "csv", PREFECT_API_URL=url, PREFECT_RUNNER_POLL_FREQUENCY=1)
+        assert "Waiting for it" in served.stderr.readline()
+        forward(listener, api.base_url.port)
+
+        # It replaces the stored deployment, clears up after the last `schedule`, and makes up for the missed month.
+        state = state_after(late, "RUNNING")
+        assert state["name"] == "Completed", state["message"]
+        assert "as of 2026-04-05" in last_run(api)[1]["fuelswitch-summary"]
+        assert json.loads((tmp_path / "outputs/latest/manifest.json").read_bytes())["as_of"] == "2026-04-05"
+        assert state_after(abandoned)["name"] == "Crashed"
+        (deployment,) = post(api, "/deployments/filter")
+        assert deployment["id"] == saved["id"]
+        assert deployment["entrypoint"] == "fuelswitch.pipelines.interfaces.flows.portfolio.portfolio_flow"
+        assert deployment["parameters"]["job"]["out"] == str(tmp_path / "outputs")
+
+        planned = until(lambda: post(api, "/flow_runs/filter", flow_runs={"state": {"name": {"any_": ["Scheduled"]}}}))
+        times = [datetime.fromisoformat(run["expected_start_time"]) for run in planned]
+        assert {f"{time.astimezone(ZoneInfo('Asia/Tokyo')):%d %H:%M}" for time in times} == {"05 06:00"}
+
+        # The shortest silence that Prefect allows, so as not to wait for 90 s.
+        (watchdog,) = api.get(f"/automations/related-to/prefect.deployment.{saved['id']}").json()
+        assert watchdog["trigger"]["within"] == 90
+        quicker = {"name": "quicker", "trigger": watchdog["trigger"] | {"within": 10}, "actions": watchdog["actions"]}
+        api.put(f"/automations/{watchdog['id']}", json=quicker).raise_for_status()
+        with FileLock(tmp_path / "outputs/.fuelswitch/lock"):  # Holds the run just before it publishes.
+            killed = new_run(type="SCHEDULED")
+            heartbeats = {
+                "event": {"name": ["prefect.flow-run.heartbeat"]},
+                "resource": {"id": [f"prefect.flow-run.{killed}"]},
+            }
+            until(lambda: post(api, "/events/filter", filter=heartbeats)["total"], 0.5)
+            for process in (served, *psutil.Process(served.pid).children(recursive=True)):
+                process.kill()
+
+    state = state_after(killed, "RUNNING")
+    assert state["name"] == "Crashed" and "killed" in state["message"]
+    assert state_after(late)["name"] == "Completed"
     assert "Traceback" not in "".join(served.communicate())
 
 

@@ -15,7 +15,7 @@ _ENDINGS = ("Completed", "CompletedWithErrors", "Failed", "Crashed", "Cancelled"
 
 
 def add_watchdog(deployment_id: UUID, name: str, message: str) -> None:
-    """Have the server crash a run whose heartbeat stops. The automation is replaced and deleted with the deployment."""
+    """Have the server crash a run whose heartbeat stops. Registering the deployment deletes the earlier automation."""
     deployment, heartbeat = f"prefect.deployment.{deployment_id}", "prefect.flow-run.heartbeat"
     automation = {
         "name": f"Crash silent runs of {name}",

@@ -49,7 +49,6 @@ def prefect_loaded(job: Job, progress: ProgressListener) -> Iterator[Job]:
         try:
             import_module("prefect.context")
         except ValidationError as error:
-            # Not the error's own text, which quotes the value: that may be a password.
             wrong = "; ".join(f"{'.'.join(map(str, item['loc']))}: {item['msg']}" for item in error.errors())
             raise Refusal("flow.bad_settings", reason=wrong) from error
         except (OSError, ValueError, TypeError, AttributeError) as error:
