@@ -1,44 +1,28 @@
 """What the words in cells and headers mean in one portfolio: our vocabulary, with the user's own words first."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, cached_property
-from typing import NamedTuple
 
-from fuelswitch.factor_db.fuels import fuel_names
+from fuelswitch.pipelines.ingest.terms import fuels, money, units
+from fuelswitch.pipelines.ingest.terms.money import Money as Money
+from fuelswitch.pipelines.ingest.terms.spelling import BRACKETED as BRACKETED
+from fuelswitch.pipelines.ingest.terms.spelling import folded
+from fuelswitch.pipelines.ingest.terms.spelling import meanings as meanings
+from fuelswitch.pipelines.ingest.terms.spelling import plain as plain
+from fuelswitch.pipelines.ingest.terms.units import SizedUnit as SizedUnit
 from fuelswitch.schemas.settings import Settings
-from fuelswitch.schemas.words import fold, nearest, vocabulary
+from fuelswitch.schemas.words import fold, vocabulary
 
 IGNORE = "ignore"
-_NEAR = 0.8  # a suggestion is pasted into the settings, so a far-fetched one does harm
-BRACKETED = re.compile(r"[(\[【〔<〈《]([^()\[\]【】〔〕<>〈〉《》]*)[)\]】〕>〉》]")
-_PER = re.compile(r"\s*/\s*|[ _]?(?<![a-z])per[ _]", re.IGNORECASE)
-_PER_TIME = re.compile(r"(?:/|\bper )\s*(?:(年度?|y|yr|year|a|annum)|月|mo|month)\W*$", re.IGNORECASE)
+_PER = re.compile(r"\s*/\s*|[ _]?(?<![a-z])(?:per|pro|por)[ _]", re.IGNORECASE)
 
 
-class Money(NamedTuple):
-    """A word such as 千円: how many of the currency it stands for, and whether that is the portfolio's."""
-
-    scale: float
-    is_ours: bool
-
-
-def plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).strip()
-
-
-@cache
-def meanings(name: str, section: str) -> dict[str, str]:
-    """A section of the vocabulary, from each folded word to the id that it is listed under."""
-    return {fold(word): key for key, words in vocabulary(name)[section].items() for word in [key, *words]}
-
-
-@cache
 def listed(section: str) -> frozenset[str]:
-    return frozenset(map(fold, vocabulary("marks")[section]))
+    """A list of marks.toml, with each word folded."""
+    return folded("marks", section)
 
 
 @cache
@@ -47,39 +31,13 @@ def pattern(name: str) -> re.Pattern[str]:
 
 
 def is_blank(text: str | None) -> bool:
-    """Nothing, or a dash that stands for nothing."""
+    """Whether a cell holds nothing, or a dash that stands for nothing."""
     return not text or not text.strip(" \t\r\n\xa0\u3000\u200b\ufeff-－‐‑–—―−ーｰ─")
 
 
 def is_undecided(text: str) -> bool:
-    """未定, TBD and the like."""
+    """Whether a cell says 未定, TBD or the like."""
     return plain(text).lower() in vocabulary("marks")["unknown_values"]
-
-
-@cache
-def _built_in_fuels() -> dict[str, str]:
-    return {fold(name): fuel for name, fuel in fuel_names().iter_rows()}
-
-
-@cache
-def _money_words() -> dict[str, tuple[float, frozenset[str]]]:
-    """Every currency's sign or name, alone and with every multiple, to its scale and the currencies it may be."""
-    words = vocabulary("money")
-    currencies: dict[str, set[str]] = {}
-    for code, signs in words["currencies"].items():
-        for sign in [code, *signs]:
-            currencies.setdefault(_squeezed(sign), set()).add(code)
-    known = {}
-    for scale, multiples in words["multiples"].items():
-        for multiple in map(_squeezed, multiples):
-            for sign, codes in currencies.items():
-                known[multiple + sign] = known[sign + multiple] = (float(scale), frozenset(codes))
-    known |= {_squeezed(w): (float(scale), frozenset[str]()) for scale, ws in words["bare"].items() for w in ws}
-    return known | {sign: (1.0, frozenset(codes)) for sign, codes in currencies.items()}
-
-
-def _squeezed(word: str) -> str:
-    return re.sub(r"[\s_,.'’]|^in ", "", plain(word).casefold())
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,64 +64,107 @@ class Lexicon:
         # Punctuation tells ids apart: 1-12 is not 11-2.
         return {"".join(plain(word).casefold().split()): plain(site) for word, site in self.settings.sites.items()}
 
+    @cached_property
+    def _fuel_finder(self) -> fuels.FuelFinder:
+        own = {word: self.known_fuel(meant) for word, meant in self.own_words["fuels"].items()}
+        of_sets = {name: fuel for name, fuel in self.own_fuels.items() if name not in fuels.built_in_fuels()}
+        return fuels.FuelFinder(of_sets | {word: fuel for word, fuel in own.items() if fuel})
+
     def own(self, table: str, word: str) -> str | None:
-        return self.own_words[table].get(_own_key(word))
+        """What the user's [columns], [fuels] or [units] says that a word means."""
+        words = self.own_words[table]
+        return words.get(_own_key(word)) if words else None
 
     def own_site(self, word: str) -> str | None:
         return self._own_sites.get("".join(plain(word).casefold().split())) if self._own_sites else None
 
     def known_fuel(self, word: str) -> str | None:
-        return _built_in_fuels().get(fold(word)) or self.own_fuels.get(fold(word))
+        """The fuel that has this name in a factor set, whatever [fuels] says."""
+        return fuels.built_in_fuels().get(fold(word)) or self.own_fuels.get(fold(word))
 
     def fuel(self, word: str) -> str | None:
-        """A fuel's id, or IGNORE."""
+        """The id of the fuel that has exactly this name, or IGNORE."""
         meant = self.own("fuels", word)
         return IGNORE if meant == IGNORE else self.known_fuel(meant or word)
 
     def fuel_and_unit(self, word: str) -> tuple[str | None, str | None]:
-        """`A重油(kL)` names both. Other brackets must add nothing: `軽油(バイオ)` is not diesel."""
-        notes = BRACKETED.findall(plain(word))
-        unit = next((note for note in notes if self.unit(note)), None)
+        """The fuel that a cell names, perhaps with notes that add nothing, and the unit in its brackets as written."""
+        text = plain(word)
+        unit = next((note for note in BRACKETED.findall(text) if self.unit(note)), None)
         if fuel := self.fuel(word):
             return fuel, unit
-        fuel = self.fuel(BRACKETED.sub("", plain(word)))
-        is_same = all(note == unit or fold(note) in listed("neutral") or self.fuel(note) == fuel for note in notes)
-        return (fuel or self.fuel(plain(word).replace(unit or "", "")), unit) if is_same else (None, None)
+        name = BRACKETED.sub(lambda note: " " if note[1] == unit else note[0], text)
+        if not (fuel := self.fuel(name) or self._fuel_finder.named_by(name)):
+            return None, None
+        return IGNORE if self.fuel(BRACKETED.sub("", name)) == IGNORE else fuel, unit
+
+    def fuels_in(self, text: str) -> tuple[str, ...]:
+        """Every fuel that a header, a title or the name of a file or sheet holds."""
+        whole = self.fuel(text)
+        return (whole,) if whole else self._fuel_finder.within(text)
+
+    def fuel_in(self, text: str) -> str | None:
+        """The fuel in a longer text, if it holds exactly one."""
+        found = self.fuels_in(text)
+        return found[0] if len(found) == 1 else None
+
+    def is_plain_gas(self, word: str) -> bool:
+        """Whether a word says "gas" and not which, and the user has not said which either."""
+        return fuels.is_plain_gas(word) and not self.fuel(word)
+
+    def plain_gas(self, word: str, unit: str) -> str | None:
+        """Natural gas, if `word` is plain "gas" and `unit` one that only natural gas is sold in."""
+        sized = self.sized_unit(unit)
+        is_natural = sized and sized.unit in vocabulary("fuels")["units_of_natural_gas"] and self.is_plain_gas(word)
+        return "natural_gas" if is_natural else None
 
     def nearest_fuel(self, word: str) -> str | None:
-        names = {**_built_in_fuels(), **self.own_fuels}
-        return names.get(nearest(word, names, _NEAR) or "")
+        """The fuel to suggest for an unknown word, if the word can hardly mean another."""
+        return self._fuel_finder.nearest(word)
+
+    def sized_unit(self, word: str, *, is_monthly: bool = True) -> SizedUnit | None:
+        """The unit that a word is, with its size. `kL/月` is one only on a row that is a month."""
+        # A ton is a short ton in the United States, and a tonne elsewhere.
+        meant, knows_tons = self.own("units", word) or word, self.settings.currency != "USD"
+        return units.sized_unit(meant, is_monthly=is_monthly, knows_tons=knows_tons)
 
     def unit(self, word: str, *, is_monthly: bool = True) -> str | None:
-        """One of UNITS. `kL/月` is one only on a row that is a month."""
-        meant = plain(self.own("units", word) or word)
-        if (rate := _PER_TIME.search(meant)) and (is_monthly or rate[1]):
-            meant = meant[: rate.start()]
-        if fold(meant) in listed("tons"):  # a short ton in the United States, a tonne elsewhere
-            return None if self.settings.currency == "USD" else "t"
-        return None if "/" in meant or "%" in meant else meanings("units", "units").get(fold(meant))
+        """The one of UNITS that a word is. A unit with a size, such as `200 L`, is none."""
+        sized = self.sized_unit(word, is_monthly=is_monthly)
+        return sized.unit if sized and sized.size == 1 else None
+
+    def unit_in(self, text: str) -> str | None:
+        """The one unit in a longer text, as written. `sized_unit` may still not know it: "tons" may be either."""
+        own = (word for word in (text, *BRACKETED.findall(plain(text))) if self.own("units", word))
+        return (next(own, None) if self.settings.units else None) or units.unit_in(text)
 
     def nearest_unit(self, word: str) -> str | None:
-        units = meanings("units", "units")
-        return "short ton" if fold(word) in listed("tons") else units.get(nearest(word, units, _NEAR) or "")
+        """The unit to suggest for an unknown word, if the word can hardly mean another."""
+        return "short ton" if fold(word) in folded("units", "tons") else units.nearest_unit(word)
 
     def money(self, word: str) -> Money | None:
-        currency = self.settings.currency
-        if found := _money_words().get(_squeezed(word)):
-            return Money(found[0], not found[1] or currency in found[1])
-        return Money(1, True) if _squeezed(word) == _squeezed(currency) else None
+        """The money that a word such as 千円 is."""
+        return money.money(word, self.settings.currency)
+
+    def money_in(self, text: str) -> Money | None:
+        """The one money in a longer text."""
+        return money.money_in(text, self.settings.currency)
 
     def multiple(self, word: str | None) -> float | None:
         """What 千 or `x1000` multiplies by, where it names no currency."""
-        scale, currencies = _money_words().get(_squeezed(word or ""), (0, frozenset()))
-        return scale if scale > 1 and not currencies else None
+        return money.multiple(word or "")
 
     def price_unit(self, word: str) -> tuple[Money | None, str] | None:
-        """The money and the unit of `千円/kL`. A unit alone is a price in the column's own money."""
+        """The money and the unit of `千円/kL`. A unit alone is a price in the column's own money.
+
+        The size of a unit goes into the money's scale, so `円/100L` is a hundredth of a yen for each litre.
+        """
         meant = plain(self.own("units", word) or word).strip("()[] ")
         *sums, per = _PER.split(re.sub(r"^1(?=\D)(.*)(?:当た?り|あたり)$", r"\1", meant), maxsplit=1)
-        money, unit = self.money(sums[0]) if any(sums) else None, self.unit(per, is_monthly=False)
-        return (money, unit) if unit and (money or not any(sums)) else None
+        paid, sized = self.money(sums[0]) if any(sums) else None, self.sized_unit(per, is_monthly=False)
+        if not sized or (not paid and (any(sums) or sized.size != 1)):
+            return None
+        return paid and paid._replace(scale=paid.scale / sized.size), sized.unit
 
 
 def _own_key(word: str) -> str:

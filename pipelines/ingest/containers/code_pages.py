@@ -71,7 +71,7 @@ def _second_opinion(sample: bytes, pages: list[str]) -> str | None:
 def _score(sample: bytes, page: str) -> float:
     """From 0 to 1: how much of what is not ASCII looks like words in this code page. A repeated word counts once."""
     text = sample.decode(page, "replace")
-    runs = set(_RUN.findall(text))
+    runs: set[tuple[str, str, str, str]] = set(_RUN.findall(text))
     total = sum(len(run[1]) for run in runs)
     if not total or "\ufffd" in text[:-2]:
         return 0

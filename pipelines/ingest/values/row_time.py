@@ -66,7 +66,7 @@ class RowTime:
             first = date(when.year, start if is_fiscal else 1, 1)
             last = date.fromordinal(first.replace(year=first.year + 1).toordinal() - 1)
             return "fiscal_year" if is_fiscal else "period", first, last
-        year, month, day, _ = self.dated(name, when)
+        year, month, day, *_ = self.dated(name, when)
         try:
             first = date(year or 0, month or 0, 1 if day is None else day)
         except ValueError:
