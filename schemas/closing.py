@@ -1,10 +1,12 @@
 """Contracts of the tables that close a month: what has arrived, what was corrected, and emissions against targets."""
 
+import polars as pl
 from pandera.polars import Check
 
 from fuelswitch.schemas.contract import FINITE, column, table
 
 COVERAGE_STATES = ("received", "partial", "missing", "between_loads")
+IS_LACKING = pl.col("state").is_in(["partial", "missing"])
 RESTATEMENT_KINDS = ("corrected", "added", "removed")
 
 _AS_OF = {"as_of": column("date", "The date that the run was made for.", required=True)}

@@ -104,7 +104,7 @@ FURNACES = table(
         "start_date": column("date", "The first day after the change."),
         "end_date": column("date", "The last day of a furnace that is closed."),
         "first_service_date": column("date", "The first day of a newly built furnace, which owes no earlier records."),
-        "site_language": column("choice", "The language of messages to the site: `en` or `ja`."),
+        "site_language": column("text", "The language of messages to the site: `en` or `ja`."),
         "site_contact": column("text", "Whom messages to the site are addressed to."),
         "site_delay_days": column(
             "number", "How many days the site usually takes to send a record. Blank: 35.", Check.in_range(0, 730)

@@ -33,14 +33,14 @@ def with_acceptance(found: pl.DataFrame, accepted: pl.DataFrame) -> pl.DataFrame
 def issues_table(found: pl.DataFrame, sources: pl.DataFrame, accepted: pl.DataFrame, lang: Language) -> pl.DataFrame:
     marked = with_acceptance(found, accepted).with_columns(accepted=pl.col("accepted_reason").is_not_null())
     return (
-        worded(_months_together(marked), lang)
+        worded(months_together(marked), lang)
         .with_columns(severity=pl.when("accepted").then(pl.lit("warning")).otherwise("severity"))
         .join(sources.select(SOURCES.names()), on="source", how="left", maintain_order="left")
         .sort(_ORDER, nulls_last=True, maintain_order=True)
     )
 
 
-def _months_together(found: pl.DataFrame) -> pl.DataFrame:
+def months_together(found: pl.DataFrame) -> pl.DataFrame:
     """Empty months are found and signed off one by one, and the open ones shown as one issue a furnace."""
     is_open = (pl.col("code") == "missing_months") & ~pl.col("accepted")
     together = (

@@ -52,12 +52,13 @@ WARNINGS = {
     "outside_boundary": "A fuel is left out of a furnace's figures, since its methodology does not cover it.",
     "outside_fitted_range": "An analysis lies outside the range that its equation was fitted on.",
     "spec_assumption": "A fuel's values leave something open, and a stated default was taken.",
-    "not_read": "A file or sheet was left alone.",
+    "not_read": "A file, a sheet or a value was left alone.",
+    "late_records": "A furnace's recent months have not arrived, although the site's usual delay has passed.",
     "missing_site": "A site's records stopped arriving, or are gone since the last run.",
     "future_as_of": "The date of the run is in the future.",
     "unreachable_target": "No choice of options reaches the reduction target.",
     "solver_limit": "The solver ran out of time, so a better plan may exist.",
-    "output_cut": "The report or workbook shows only part of a large portfolio.",
+    "output_cut": "The report, the workbook or `requests/` shows only part of a large portfolio.",
 }
 
 # `source` numbers the files and sheets of a run; see SOURCES.

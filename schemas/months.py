@@ -46,6 +46,14 @@ def fiscal_year(month: pl.Expr, start_month: int) -> pl.Expr:
     return (month - (start_month - 1)) // 12
 
 
+def fiscal_year_of(day: date, start_month: int) -> int:
+    return (month_number(day) - (start_month - 1)) // 12
+
+
+def first_month_of_year(year: pl.Expr, start_month: int) -> pl.Expr:
+    return year * 12 + (start_month - 1)
+
+
 def label(month: pl.Expr) -> pl.Expr:
     """As in 2025-04."""
     return pl.format("{}-{}", month // 12, (month % 12 + 1).cast(pl.String).str.zfill(2))

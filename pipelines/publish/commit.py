@@ -6,6 +6,7 @@ the next run finishes if this one cannot. Folders leave through `retired`, so th
 
 import os
 import shutil
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,7 +16,7 @@ from filelock import FileLock, Timeout
 
 from fuelswitch.pipelines.publish.disk import exchange, flush, move, retried
 from fuelswitch.pipelines.publish.manifest import read_manifest
-from fuelswitch.pipelines.publish.output_folder import MANIFEST, OutputFolder
+from fuelswitch.pipelines.publish.output_folder import MANIFEST, REQUESTS, OutputFolder
 from fuelswitch.schemas.issues import Refusal
 
 LOCK_WAIT_S = 600
@@ -122,9 +123,13 @@ def sweep(out: OutputFolder) -> list[Path]:
 
 def _delete_listed(folder: Path) -> None:
     if manifest := read_manifest(folder / MANIFEST):
-        for path in list(folder.iterdir()):
-            if path.name in manifest["files"] and path.name != MANIFEST:
+        listed = {unicodedata.normalize("NFC", name) for name in manifest["files"]} - {MANIFEST}
+        requests = folder / REQUESTS
+        for path in [*folder.iterdir(), *([] if requests.is_symlink() else requests.glob("*"))]:
+            if unicodedata.normalize("NFC", path.relative_to(folder).as_posix()) in listed:
                 path.unlink()
+        with suppress(OSError):
+            requests.rmdir()
         (folder / MANIFEST).unlink()
     if not any(folder.iterdir()):
         folder.rmdir()

@@ -12,7 +12,7 @@ from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish.datapackage import datapackage_of
 from fuelswitch.pipelines.publish.disk import duplicate, retried
 from fuelswitch.pipelines.publish.manifest import manifest_of, write_json
-from fuelswitch.pipelines.publish.output_folder import MANIFEST, OutputFolder, month_name, run_id_at
+from fuelswitch.pipelines.publish.output_folder import MANIFEST, REQUESTS, OutputFolder, month_name, run_id_at
 from fuelswitch.pipelines.publish.tables import row_count, scan_parquet, write_csv, write_parquet
 from fuelswitch.schemas.issues import gathered
 from fuelswitch.schemas.job import FORMATS
@@ -48,18 +48,20 @@ def write_run(
         list(pool.map(_write, (folder / name for name in writers), writers.values()))
 
     table_rows = {name: row_count(path) for name, path in stored.items()}
-    files = [MANIFEST, *sorted(path.name for path in folder.iterdir())]
+    files = [MANIFEST, *sorted(writers)]
     asked = [name for name in FORMATS if name in formats]
     manifest = manifest_of(results, moment, asked, table_rows, [*files, "datapackage.json"])
-    _write(folder / "datapackage.json", partial(write_json, datapackage_of(results, files)))
+    _write(
+        folder / "datapackage.json", partial(write_json, datapackage_of(results, [n for n in files if "/" not in n]))
+    )
     for path in (folder / MANIFEST, draft.history_manifest(month)):
         _write(path, partial(write_json, manifest))
     return folder
 
 
 def copy_run(folder: Path, target: Path) -> None:
-    for path in folder.iterdir():
-        _write(target / path.name, partial(duplicate, path))
+    for path in filter(Path.is_file, folder.rglob("*")):
+        _write(target / path.relative_to(folder), partial(duplicate, path))
 
 
 def _writers(
@@ -78,6 +80,8 @@ def _writers(
             writers[f"{name}.parquet"] = partial(duplicate, stored[name])
         if "csv" in formats:
             writers[f"{name}.csv"] = partial(write_csv, scan_parquet(stored[name], contract))
+    for name, text in results.requests.items():
+        writers[f"{REQUESTS}/{name}"] = partial(Path.write_text, data=text, encoding="utf-8")
     if "records" in formats:
         writers["records.parquet"] = partial(write_parquet, results.tables["records"])
     if "xlsx" in formats:

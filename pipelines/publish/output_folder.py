@@ -9,6 +9,7 @@ from pathlib import Path
 from fuelswitch.pipelines.publish.future_dates import names_future_run
 
 MANIFEST = "manifest.json"
+REQUESTS = "requests"
 
 _RUN_ID = re.compile(r"\d{8}-\d{6}-\d{6}")
 _MONTH = re.compile(r"\d{4}-\d\d")

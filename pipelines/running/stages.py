@@ -5,6 +5,7 @@ from contextlib import closing
 from typing import Any, ParamSpec, Protocol, TypeVar
 
 from fuelswitch.pipelines.analysis.assembly import build_tables
+from fuelswitch.pipelines.analysis.closing.stage import close_month
 from fuelswitch.pipelines.analysis.decisions import decide, scenarios_of
 from fuelswitch.pipelines.analysis.tables.figures import Figures, put_together
 from fuelswitch.pipelines.analysis.tables.outcome import Outcome, tabulate
@@ -77,12 +78,12 @@ def calculate(job: Job, runner: Runner, spill: SpillStore) -> Results:
 
     figures = figures_under(portfolio.settings.factor_sets, "records" in job.formats)
     results = runner.call(build_tables, figures, ledger)
-    if not scenarios:
-        return results
-    # The base's chain comes first, and its figures are at hand.
-    _, *other_chains = dict.fromkeys(scenario.factor_sets or () for scenario in scenarios.values())
-    others = [figures_under(chain, False) for chain in other_chains]
-    return runner.call(decide, results, scenarios, [figures, *others], side.options)
+    if scenarios:
+        # The base's chain comes first, and its figures are at hand.
+        _, *other_chains = dict.fromkeys(scenario.factor_sets or () for scenario in scenarios.values())
+        others = [figures_under(chain, False) for chain in other_chains]
+        results = runner.call(decide, results, scenarios, [figures, *others], side.options)
+    return runner.call(close_month, results, figures, ledger)
 
 
 def run(job: Job, runner: Runner) -> Published:

@@ -28,7 +28,7 @@ class Run:
 
     def codes(self, severity=None):
         issues = self.issues.filter(severity=severity) if severity else self.issues
-        return sorted(set(issues["code"]) - {"no_price"})
+        return sorted(set(issues["code"]) - {"no_price", "late_records"})
 
     def results(self, furnace_id="1"):
         return dict(self.eligibility.filter(furnace_id=furnace_id)["criterion", "result"].iter_rows())

@@ -110,7 +110,7 @@ def manifest(folder):
 def whole_run(folder):
     """Assert that the folder is all of one run and nothing else. Return its `as_of`."""
     listed = manifest(folder)
-    assert sorted(path.name for path in folder.iterdir()) == listed["files"]
+    assert sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file()) == listed["files"]
     for path in [*folder.glob("*.parquet"), *folder.glob("*.csv")]:
         table = (pl.read_parquet if path.suffix == ".parquet" else pl.read_csv)(path, glob=False)
         assert set(table["as_of"].cast(pl.String)) <= {listed["as_of"]}

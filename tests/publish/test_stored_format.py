@@ -53,6 +53,15 @@ def test_every_stored_column_opens(plant, from_csv):
         assert_frame_equal(run.table(name).select(table.columns).collect(), table, check_exact=True)
 
 
+def test_a_month_corrected_since_the_stored_run_is_restated(plant):
+    row = plant.files["purchases"][0]
+    row["quantity"] += 30
+    restated = plant.run("2026-06-05", ("csv",)).results.table("restatements")
+    assert restated["site_id", "previous_quantity", "quantity"].rows() == [
+        (row["site_id"], row["quantity"] - 30, row["quantity"])
+    ]
+
+
 def test_next_run_goes_on_from_the_stored_history(plant):
     stored, history = stored_tables(plant.out), digests(plant.out / "history")
     plant.files["purchases"][0]["quantity"] += 30

@@ -15,7 +15,10 @@ from fuelswitch.pipelines.publish.report import write_report
 AVERAGES = "site_id,furnace_id,fuel,quantity,unit"
 MONTHS = "site_id,furnace_id,fuel,month,quantity,unit"
 PRICES = ["fuel,price,price_unit", "heavy_oil_a,100000,円/kL", "lng,100000,円/t"]
-SECTIONS = ["sites", "curve", "scenarios", "trend", "monitoring", "changes", "furnaces", "issues", "sources"]
+SECTIONS = [
+    *("emissions", "sites", "curve", "scenarios", "trend", "monitoring"),
+    *("arrivals", "changes", "furnaces", "issues", "sources"),
+]
 
 
 def text(page, selector):
@@ -48,7 +51,7 @@ def test_the_example_has_every_section_with_its_charts_drawn_and_units_on_them(e
     page = view(example[lang], width)
     assert page.locator("html").get_attribute("lang") == lang
     assert sections(page) == SECTIONS
-    for section in SECTIONS[:5]:
+    for section in SECTIONS[:6]:
         for chart in page.locator(f"#{section} .chart svg").all() or [None]:
             assert chart.locator("[aria-label=rect] rect, [aria-label=line] path").count() >= 2
             labels = chart.locator("[aria-label$='axis label']").all_text_contents()
@@ -131,13 +134,20 @@ AUGUSTS = [f"A,1,heavy_oil_a,{2023 + n // 12}-{n % 12 + 1:02},{40 if n % 12 == 7
 @pytest.mark.parametrize(
     ("rows", "as_of", "last", "incomplete"),
     [
-        pytest.param(bills(1, 41), date(2026, 6, 10), "2026-05-01", None, id="records past as_of"),
-        pytest.param(bills(1, 38) + bills(2, 36), date(2026, 6, 10), "2026-05-01", "2026-04-01", id="late bills"),
+        pytest.param(bills(1, 41), date(2026, 6, 10), "2026-05-01", [], id="records past as_of"),
         pytest.param(
-            bills(1, 37) + bills(1, 38, 60, skip=37), date(2026, 6, 10), "2026-05-01", "2026-05-01", id="part"
+            bills(1, 38) + bills(2, 36), date(2026, 6, 10), "2026-05-01", ["2026-04-01", "2026-05-01"], id="late bills"
         ),
-        pytest.param(bills(1, 38) + bills(2, 20), date(2026, 6, 10), "2026-05-01", None, id="long closed"),
-        pytest.param(AUGUSTS, date(2026, 8, 31), "2026-08-01", None, id="the usual summer stop"),
+        pytest.param(
+            bills(1, 38) + bills(2, 33) + bills(2, 38, skip=34),
+            date(2026, 6, 10),
+            "2026-05-01",
+            ["2026-01-01"],
+            id="hole",
+        ),
+        pytest.param(bills(1, 37) + bills(1, 38, 60, skip=37), date(2026, 6, 10), "2026-05-01", [], id="a real fall"),
+        pytest.param(bills(1, 38) + bills(2, 20), date(2026, 6, 10), "2026-05-01", [], id="long closed"),
+        pytest.param(AUGUSTS, date(2026, 9, 1), "2026-08-01", [], id="the usual summer stop"),
     ],
 )
 def test_the_trend_ends_with_a_whole_month_and_marks_those_that_lack_records(run, view, rows, as_of, last, incomplete):
@@ -146,6 +156,49 @@ def test_the_trend_ends_with_a_whole_month_and_marks_those_that_lack_records(run
     assert (data["rows"][-1]["month"], data["incomplete"]) == (last, incomplete)
     assert data["rows"][0]["value"] == pytest.approx(275 * len({row.split(",")[1] for row in rows}))
     assert ("Records incomplete" in page.locator("#trend svg").text_content()) == bool(incomplete)
+
+
+def test_the_grid_shows_late_months_by_a_sign_and_the_path_marks_a_part(run, view):
+    files = {
+        "purchases.csv": [MONTHS, *bills(1, 38), *bills(2, 36)],
+        "targets.csv": ["fiscal_year,co2_t", "2025,6000", "2028,5000"],
+    }
+    page = view(run(files, target_fuel="lng"))
+    assert page.locator("#arrivals tbody tr").nth(1).locator("td").all_inner_texts() == ["●"] * 10 + ["○!"] * 2
+    assert "Records are overdue for 1 furnace (A)." in text(page, "#attention")
+    # 24 x 100 kL x 2.75, and two months of one furnace in FY2026.
+    assert text(page, "#emissions .lead").endswith("6,600 t of CO₂. That is 600 t over the target of 6,000 t.")
+    assert [row["label"] for row in chart_data(page, "emissions")["rows"]] == [*["6,600"] * 3, "≥550", "", ""]
+
+
+def test_the_first_screen_has_the_worst_scenario_and_the_payback_on_cash_and_a_cheap_bar_its_reason(run, view):
+    files = {
+        "purchases.csv": [AVERAGES, "A,big,heavy_oil_a,1000,kL", "A,small,heavy_oil_a,100,kL"],
+        "prices.csv": PRICES,
+        "furnaces.csv": ["site_id,furnace_id,capex,other_cost_change_per_year", "A,big,60e6,18884826", "A,small,9e6,"],
+        "portfolio.toml": [
+            "[economics]\ndiscount_rate_pct = 0\nhorizon_years = 10\ncarbon_price_per_t = 10000\nbudget = 60e6",
+            "[scenarios.dear]\nprice_change_pct = { lng = 50 }",
+        ],
+    }
+    page = view(run(files, target_fuel="lng"))
+    # A year: 28.885 - 18.885 = 10 million of cash, and 7.659 of carbon. Dearer LNG costs 35.558 more.
+    shown = [" ".join(value.split()) for value in page.locator("#plan dd").all_inner_texts()]
+    assert shown == ["JPY 117 million", "JPY −239 million", "6.0 years"]
+    assert "with the carbon price: 3.4 years" in text(page, "#plan")
+    # 9 million for 76.6 t.
+    assert "It takes JPY 118,000 of investment for each tonne" in text(page, "#curve")
+
+
+def test_the_japanese_report_has_one_unit_for_sums_of_money(example, view):
+    assert set(re.findall("[十百千万億兆]+円", text(view(example["ja"]), "main"))) == {"百万円"}
+
+
+def test_a_corrected_month_is_listed_with_both_quantities(run, view):
+    run({"purchases.csv": [MONTHS, *bills(1, 37)]}, as_of=date(2026, 5, 10), target_fuel="lng")
+    rows = [*bills(1, 36), *bills(1, 37, 80, skip=36), *bills(1, 38, skip=37)]
+    page = view(run({"purchases.csv": [MONTHS, *rows]}, target_fuel="lng"))
+    assert text(page, "#restatements tbody") == "1 A Apr 2026 A heavy oil 100.00 kL 80.00 kL −55.0"
 
 
 def test_plan_against_actual_counts_only_complete_months(run, view):

@@ -6,6 +6,10 @@ from dataclasses import dataclass
 import polars as pl
 from pandera.polars import DataFrameSchema
 
+from fuelswitch.pipelines.analysis.closing.coverage import batch_coverage
+from fuelswitch.pipelines.analysis.closing.emissions import recorded_emissions
+from fuelswitch.pipelines.analysis.closing.progress import with_other_fuels
+from fuelswitch.pipelines.analysis.closing.states import month_states
 from fuelswitch.pipelines.analysis.tables.monitoring import monitoring_table, yearly_monitoring_table
 from fuelswitch.pipelines.analysis.tables.records import fate_counts, records_table
 from fuelswitch.pipelines.ingest.batches.batch import Batch
@@ -24,7 +28,7 @@ class Outcome:
     # These two have more columns than their contracts: the register's, and `factor_set`, for the analysis.
     furnaces: pl.DataFrame
     fuels: pl.DataFrame
-    # Finished, by name.
+    # By name. All are finished but `coverage` and the parts of `emissions`, which `close_month` finishes.
     tables: dict[str, pl.DataFrame]
     fates: Counter[str]
     findings: pl.DataFrame
@@ -49,10 +53,12 @@ def tabulate(batch: Batch) -> Outcome:
         "monitoring_yearly": finished(yearly_monitoring_table(batch), outputs.MONITORING_YEARLY),
         "eligibility": finished(batch.eligibility, outputs.ELIGIBILITY),
     }
+    states = month_states(batch)
+    tables |= {"coverage": batch_coverage(batch, states), **recorded_emissions(batch, states)}
     if batch.keep_records:
         tables["records"] = records_table(batch.purchases, batch.records, batch.sources, batch.reference.as_of)
     return Outcome(
-        furnaces=batch.furnaces.drop("furnace"),
+        furnaces=with_other_fuels(batch.furnaces, batch).drop("furnace"),
         fuels=batch.named(batch.fuels).drop("furnace"),
         tables=tables,
         fates=fate_counts(batch.records),

@@ -30,6 +30,8 @@ class Results:
     accepted: pl.DataFrame
     # The `portfolio` row of the run that `changes` compares with. Empty for a first run.
     earlier_totals: dict[str, Any] = field(default_factory=dict)
+    # The message to each site that owes something, by the name of its file.
+    requests: dict[str, str] = field(default_factory=dict)
 
     def table(self, name: str) -> pl.DataFrame:
         return self.tables[name].collect()

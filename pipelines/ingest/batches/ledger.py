@@ -61,7 +61,7 @@ class Ledger:
             )
             yield Batch(
                 reference=reference,
-                sources=self.sources.select("source", "source_file", "source_sheet"),
+                sources=self.sources.select("source", "source_file", "source_sheet", "table"),
                 register=register[number] if self.side.has_register else None,
                 purchases=purchases.with_columns(blanks),
                 production=production[number],

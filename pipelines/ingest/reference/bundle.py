@@ -26,6 +26,7 @@ class Reference:
     grid: GridFactors
     generator_years: pl.DataFrame
     prices: pl.DataFrame
+    targets: pl.DataFrame
     accepted: pl.DataFrame
     crude_oil_kl_per_gj: float
     electricity_primary_gj_per_mwh: float
@@ -57,6 +58,7 @@ def load_factors(portfolio: Portfolio, side: SideTables, factor_sets: tuple[str,
         grid=GridFactors(side.grid_factors, *store.grid_average(), portfolio.as_of, settings.fiscal_year_start_month),
         generator_years=generator_years,
         prices=side.prices,
+        targets=side.targets,
         accepted=side.accepted,
         crude_oil_kl_per_gj=store.constant("crude_oil_equivalent"),
         electricity_primary_gj_per_mwh=store.constant("grid_electricity_primary_energy"),

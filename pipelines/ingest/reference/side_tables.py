@@ -49,9 +49,6 @@ def check_side_tables(portfolio: Portfolio, lang: Language) -> SideTables:
     sources = pl.concat([portfolio.sources, *(table.sources for table in read)], how="diagonal_relaxed")
     needed = [table for table in read if table is not portfolio.tables.get("targets")]
     found = [portfolio.findings, *(table.findings for table in needed)]
-    if "targets" in portfolio.tables:
-        # No figure rests on the targets, so a fault in them is only a warning.
-        found.append(portfolio.tables["targets"].findings.with_columns(severity=pl.lit("warning")))
     broken = [table for table in needed if _has_error(table.findings.filter(_is_about_a_file(table.rows)))]
     broken += [table for table in portfolio.own_sets.values() if _has_error(table.findings)]
     is_broken = bool(broken)
@@ -61,7 +58,7 @@ def check_side_tables(portfolio: Portfolio, lang: Language) -> SideTables:
         name = str(contract.name)
         rows = _placed(portfolio.tables[name].rows if name in portfolio.tables else _no_rows(contract), sources)
         tables[name], clashes = _one_row_a_key(rows, contract)
-        found.append(clashes)
+        found.append(_target_warnings(portfolio, clashes) if contract is inputs.TARGETS else clashes)
         is_broken |= any(rows[column].has_nulls() for column in _MUST_READ.get(name, ()))
         is_broken |= contract in (inputs.FURNACES, inputs.GRID_FACTORS) and clashes.height > 0
     is_broken |= tables["fuel_specs"].select((pl.col("fuel").is_null() & pl.col("site_id").is_null()).any()).item()
@@ -92,6 +89,14 @@ def check_side_tables(portfolio: Portfolio, lang: Language) -> SideTables:
         sources=sources,
         findings=gathered(found),
     )
+
+
+def _target_warnings(portfolio: Portfolio, clashes: pl.DataFrame) -> pl.DataFrame:
+    """The faults of the targets file. No figure rests on a target, so they are only warnings."""
+    if (table := portfolio.tables.get("targets")) is None:
+        return clashes
+    totals = findings(table.rows.filter(fate="subtotal"), "not_read.target_total")
+    return gathered([table.findings, clashes, totals]).with_columns(severity=pl.lit("warning"))
 
 
 def _has_error(found: pl.DataFrame) -> bool:

@@ -8,6 +8,7 @@ from rich.table import Table
 
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.interfaces.terminal.changes import change_lines
+from fuelswitch.pipelines.interfaces.terminal.closing import closing_lines
 from fuelswitch.pipelines.interfaces.terminal.decisions import decision_parts
 from fuelswitch.pipelines.interfaces.terminal.figures import figure_table, whole
 from fuelswitch.pipelines.interfaces.terminal.issues import print_issues
@@ -35,7 +36,7 @@ def print_summary(console: Console, published: Published) -> None:
         console.print(_largest(largest.head(_LARGEST), total["currency"], lang))
     for part in decision_parts(results):
         console.print(part)
-    for line in change_lines(results):
+    for line in [*change_lines(results), *closing_lines(results, published.latest or published.folder)]:
         console.print(line)
     print_issues(console, results.table("issues"), lang, per_code=1)
     if published.note:

@@ -13,7 +13,7 @@ from fuelswitch.pipelines.publish.report.sections.monitoring import performance_
 
 _SITES_NAMED = 3
 # Warnings that have a line of their own, or that a furnace's status already tells.
-_TOLD = ("missing_site", "unreachable_target", "solver_limit", "out_of_scope", "no_data", "no_plan")
+_TOLD = ("late_records", "missing_site", "unreachable_target", "solver_limit", "out_of_scope", "no_data", "no_plan")
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,8 @@ class Notice:
 
 def cards(results: Results, t: LocaleFormatter) -> list[Card]:
     portfolio = results.table("portfolio").row(0, named=True)
-    return [_co2(portfolio, t), _cost(portfolio, t), _coverage(portfolio, t)]
+    savings = results.table("scenarios")["register_cost_saving"].drop_nulls().sort()
+    return [_co2(portfolio, t), _cost(portfolio, savings, t), _coverage(portfolio, t)]
 
 
 def _co2(portfolio: dict[str, Any], t: LocaleFormatter) -> Card:
@@ -61,7 +62,7 @@ def _co2(portfolio: dict[str, Any], t: LocaleFormatter) -> Card:
     return Card("co2", t(f"card.co2_{way}"), shown, lines, "bad" if reduction < 0 else "good")
 
 
-def _cost(portfolio: dict[str, Any], t: LocaleFormatter) -> Card:
+def _cost(portfolio: dict[str, Any], scenario_savings: pl.Series, t: LocaleFormatter) -> Card:
     saving = portfolio["cost_saving"]
     if saving is None:
         why = t("card.no_prices" if portfolio["ok_count"] else "card.no_reduction")
@@ -75,6 +76,8 @@ def _cost(portfolio: dict[str, Any], t: LocaleFormatter) -> Card:
             furnaces=t.count("furnace", portfolio["furnace_count"]),
         ),
     ]
+    if scenario_savings.len() and (low := t.money(scenario_savings[0])) != (high := t.money(scenario_savings[-1])):
+        lines.insert(1, t("card.scenarios", low=low, high=high))
     title, tone = ("card.cost_rises", "bad") if saving < 0 else ("card.cost_falls", "good")
     return Card("cost", t(title), t.money_parts(abs(saving)), lines, tone)
 
@@ -110,6 +113,14 @@ def attention(results: Results, t: LocaleFormatter) -> list[Notice]:
         notices.append(Notice("error", t("attention.errors", errors=t.count("error", errors)), "issues"))
     if (missing := issues.filter(code="missing_site")).height:
         notices.append(Notice("error", t("attention.missing_site", sites=_some_sites(missing, t)), "issues"))
+    if (late := issues.filter(code="late_records")).height:
+        text = t("attention.late", furnaces=t.count("furnace", late.height), sites=_some_sites(late, t))
+        notices.append(Notice("warning", text, "arrivals"))
+    notices += _missed_targets(results.table("progress"), t)
+    if restated := results.table("restatements").height:
+        notices.append(
+            Notice("note", t("attention.restated", quantities=t.count("quantity", restated)), "restatements")
+        )
     for message in issues.filter(pl.col("code").is_in(("unreachable_target", "solver_limit")))["message"].head(2):
         notices.append(Notice("warning", clipped(message, MOST_MESSAGE_CHARACTERS), "issues"))
     about("warning", "co2_rises", IS_OK & (pl.col("co2_reduction_t") < 0), "furnaces")
@@ -122,6 +133,17 @@ def attention(results: Results, t: LocaleFormatter) -> list[Notice]:
     if others:
         notices.append(Notice("note", t("attention.warnings", warnings=t.count("warning", others)), "issues"))
     return notices
+
+
+def _missed_targets(progress: pl.DataFrame, t: LocaleFormatter) -> list[Notice]:
+    """Of the latest year that can be held against a target."""
+    judged = progress.drop_nulls("gap_co2_t")
+    missed = judged.filter(pl.col("fiscal_year") == pl.col("fiscal_year").max(), pl.col("gap_co2_t") > 0)
+    if missed.is_empty():
+        return []
+    names = [t("sites.all") if missed["site_id"].has_nulls() else "", _some_sites(missed, t)]
+    text = t("attention.missed_target", year=missed["fiscal_year"][0], sites=t.listed(filter(None, names)))
+    return [Notice("warning", text, "emissions")]
 
 
 def _some_sites(rows: pl.DataFrame, t: LocaleFormatter) -> str:

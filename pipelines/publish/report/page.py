@@ -11,7 +11,9 @@ from fuelswitch.pipelines.publish.report.headline import attention, cards
 from fuelswitch.pipelines.publish.report.plan import plan_summary
 from fuelswitch.pipelines.publish.report.sections import (
     changes,
+    coverage,
     curve,
+    emissions,
     furnaces,
     issues,
     monitoring,
@@ -24,7 +26,10 @@ from fuelswitch.pipelines.publish.report.sections import (
 from fuelswitch.schemas.messages import say
 
 _ASSETS = Path(__file__).parent / "assets"
-_SECTIONS = (sites, curve, scenarios, trend, monitoring, changes, restatements, furnaces, issues, sources)
+_SECTIONS = (
+    *(emissions, sites, curve, scenarios, trend, monitoring),
+    *(coverage, changes, restatements, furnaces, issues, sources),
+)
 
 
 def write_report(results: Results, path: Path) -> None:

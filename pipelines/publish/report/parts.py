@@ -35,6 +35,22 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class GridCell:
+    sign: str
+    style: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class MonthGrid:
+    # Each month's name, with its year where that begins.
+    columns: list[tuple[str, str]]
+    # Each furnace, its site and its cells.
+    rows: list[tuple[str, str, list[GridCell]]]
+    legend: list[GridCell]
+
+
+@dataclass(frozen=True)
 class Issue:
     severity: str
     place: str
@@ -56,5 +72,6 @@ class ReportSection:
     lead: str = ""
     charts: list[Chart] = field(default_factory=list)
     tables: list[ReportTable] = field(default_factory=list)
+    grid: MonthGrid | None = None
     groups: list[IssueGroup] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -82,7 +82,54 @@ function calendar(rows, monthNames, width) {
 }
 const middle = (month) => d3.utcDay.offset(new Date(month), 15);
 
+function withHatch(svg) {
+  const hatch = d3.select(svg).append("defs").append("pattern").attr("id", "hatch").attr("width", 5).attr("height", 5)
+    .attr("patternUnits", "userSpaceOnUse").attr("patternTransform", "rotate(45)");
+  hatch.append("rect").attr("width", 1.5).attr("height", 5).attr("fill", GREY);
+  return svg;
+}
+
 const CHARTS = {
+  // Each year's emissions as a bar, and a line each for the target, the started changes and the plan.
+  path({ rows, bars, lines, y, year_label }, width) {
+    const looks = [[RED, "solid"], [SOFT, "dashed"], [BLUE, "dotted"]], dashes = { dashed: "6 4", dotted: "2 4" };
+    const actual = rows.filter((row) => row.actual !== null);
+    const points = lines.map((_, s) =>
+      rows.map((row) => ({ year: row.year, value: row.lines[s], label: row.line_labels[s] })).filter((p) => p.value !== null));
+    const values = [...actual.map((row) => row.actual), ...points.flat().map((point) => point.value)];
+    const frame = upright(values.length ? values : [0], y, width, width > 600 ? 300 : 240);
+    const [first, last] = d3.extent(rows, (row) => row.year), pixels = (width - frame.marginLeft) / (last - first + 1);
+    const step = Math.ceil((widthOf(year_label.replace("#", last)) + 8) / pixels), half = Math.min(0.36, 45 / pixels);
+    // The labels of the lines' ends, pushed apart where they would overlap.
+    const ends = d3.sort(points.flatMap((line, s) => (line.length ? [{ ...line.at(-1), s }] : [])), (end) => -end.value);
+    const room = (14 * frame.y.domain[1]) / (frame.height - 60);
+    ends.forEach((end, i) => (end.y = ends[i - 1]?.year === end.year ? Math.min(end.value, ends[i - 1].y - room) : end.value));
+    const marks = [
+      Plot.rect(actual, { x1: (row) => row.year - half, x2: (row) => row.year + half, y1: 0, y2: "actual",
+        fill: (row) => (row.complete ? GREY : "url(#hatch)"), stroke: GREY }),
+      Plot.ruleY([0]),
+      Plot.text(actual.filter((row) => widthOf(row.label) < pixels), { x: "year", y: 0, dy: -10, text: "label", fill: INK, stroke: "#fff" }),
+      points.map((line, s) => [
+        Plot.line(line, { x: "year", y: "value", stroke: looks[s][0], strokeWidth: 2, strokeDasharray: dashes[looks[s][1]] }),
+        Plot.dot(line, { x: "year", y: "value", fill: looks[s][0], r: 3 }),
+      ]),
+      Plot.text(ends, { x: "year", y: "y", text: "label", textAnchor: "start", dx: 8, fill: (end) => looks[end.s][0], fontWeight: 700 }),
+      Plot.tip(rows, Plot.pointerX({ x: "year", y: (row) => d3.max([row.actual, ...row.lines]) ?? 0, title: "tip", ...TIP })),
+    ];
+    const x = { domain: [first - 0.5, last + 0.5], ticks: d3.range(first, last + 1, step), label: null, tickSize: 0,
+      tickPadding: 8, tickFormat: (year) => year_label.replace("#", year) };
+    const shown = [true, false].flatMap((complete, i) => (actual.some((row) => row.complete === complete) ? [i] : []));
+    const stripes = `repeating-linear-gradient(135deg, ${GREY} 0 1.5px, #fff 1.5px 4px)`;
+    const key = legend(shown.map((i) => bars[i]), shown.map((i) => [GREY, stripes][i]));
+    for (const { s } of d3.sort(ends, (end) => end.s)) {
+      const item = d3.select(key).append("span");
+      item.append("i").attr("class", "line").style("border-top", `3px ${looks[s][1]} ${looks[s][0]}`);
+      item.append("span").text(lines[s]);
+    }
+    const marginRight = (d3.max(ends, (end) => widthOf(end.label)) ?? 0) + 12;
+    return [key, withHatch(plot({ ...frame, marginRight, marginBottom: 28, x, marks }))];
+  },
+
   pairs({ rows, series, axis }, width) {
     const colours = [GREY, BLUE], thickness = 0.76 / series.length;
     const bars = rows.flatMap((row, i) =>
@@ -137,20 +184,17 @@ const CHARTS = {
     const x = calendar(rows, months, width);
     const stack = { x1: (row) => new Date(row.month), x2: (row) => d3.utcMonth.offset(new Date(row.month)), y: "value" };
     const [low, high] = frame.y.domain;
-    const band = incomplete ? [new Date(incomplete)] : [];
+    const band = incomplete.map((month) => new Date(month));
     const marks = [
-      Plot.rect(band, { x1: (day) => day, x2: x.domain[1], y1: low, y2: high, fill: "url(#hatch)" }),
+      Plot.rect(band, { x1: (day) => day, x2: (day) => d3.utcMonth.offset(day), y1: low, y2: high, fill: "url(#hatch)" }),
       Plot.rectY(rows, { ...stack, fill: (row) => FUELS[row.series], insetLeft: 0.5, insetRight: width > 600 ? 1.5 : 0.5,
-        stroke: "#fff", strokeWidth: 0.4, fillOpacity: (row) => (incomplete && row.month >= incomplete ? 0.3 : 1),
+        stroke: "#fff", strokeWidth: 0.4, fillOpacity: (row) => (incomplete.includes(row.month) ? 0.3 : 1),
         title: "tip", tip: TIP }),
-      Plot.text(band, { x: x.domain[1], y: high, dy: -9, textAnchor: "end", text: () => incomplete_label, fill: INK }),
+      Plot.text(band.slice(-1), { x: (day) => d3.utcMonth.offset(day), y: high, dy: -9, textAnchor: "end", text: () => incomplete_label, fill: INK }),
       Plot.ruleY([0]),
     ];
     const svg = plot({ ...frame, marginBottom: 38, x, opacity: { type: "identity" }, marks });
-    const hatch = d3.select(svg).append("defs").append("pattern").attr("id", "hatch").attr("width", 5).attr("height", 5)
-      .attr("patternUnits", "userSpaceOnUse").attr("patternTransform", "rotate(45)");
-    hatch.append("rect").attr("width", 1.5).attr("height", 5).attr("fill", GREY);
-    return [legend(series, FUELS), svg];
+    return [legend(series, FUELS), withHatch(svg)];
   },
 
   lines({ rows, series, y, months }, width) {

@@ -1,0 +1,99 @@
+"""The `coverage` table, and which of its months are overdue."""
+
+import polars as pl
+
+from fuelswitch.pipelines.analysis.closing.states import COVERAGE_MONTHS, MonthStates
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.schemas.closing import COVERAGE, IS_LACKING
+from fuelswitch.schemas.contract import conform
+from fuelswitch.schemas.months import days_between, first_day, last_day, month_of
+
+# The days that a site is allowed without `site_delay_days`, by who has already sent the month.
+DELAY_IF_OWN_SITE_SENT, DELAY_IF_ANYONE_SENT, DELAY_IF_NOBODY_SENT = 7, 35, 60
+_MONTH = ["furnace", "month"]
+
+
+def batch_coverage(batch: Batch, states: MonthStates) -> pl.DataFrame:
+    """A batch's rows, with `is_overdue_if_anyone_sent`: only `with_portfolio_delay` sees the other batches' sites."""
+    month, reference = pl.col("month"), batch.reference
+    rows = states.months.filter(month >= reference.this_month - COVERAGE_MONTHS)
+    lacking = _awaited(rows.with_row_index().filter(IS_LACKING), rows, states, batch)
+    flags = {}
+    for name, days in (("is_overdue", DELAY_IF_NOBODY_SENT), ("is_overdue_if_anyone_sent", DELAY_IF_ANYONE_SENT)):
+        overdue = lacking.filter(pl.col("days_waiting") > pl.col("delay").fill_null(days))["index"]
+        flags[name] = pl.zeros(rows.height, pl.UInt8, eager=True).scatter(overdue, 1) == 1
+    rows = batch.named(rows).with_columns(as_of=reference.as_of, month=first_day(month), **flags)
+    return conform(rows, COVERAGE).with_columns(rows["is_overdue_if_anyone_sent"])
+
+
+def with_portfolio_delay(coverage: pl.LazyFrame) -> pl.LazyFrame:
+    """The finished table."""
+    newest = coverage.filter(state="received").select(pl.col("month").max()).collect().item()
+    was_sent = (pl.col("month") <= pl.lit(newest, pl.Date)).fill_null(False)
+    is_overdue = pl.col("is_overdue") | (pl.col("is_overdue_if_anyone_sent") & was_sent)
+    return coverage.with_columns(is_overdue).drop("is_overdue_if_anyone_sent")
+
+
+def _awaited(lacking: pl.DataFrame, rows: pl.DataFrame, states: MonthStates, batch: Batch) -> pl.DataFrame:
+    """The lacking months that the site has yet to send, with `days_waiting` and, where the site shows it, `delay`."""
+    if lacking.is_empty():
+        return lacking.with_columns(days_waiting=0, delay=0)
+    month = pl.col("month")
+    newest = rows.filter(state="received").set_sorted("furnace").group_by("furnace").agg(newest=month.max())
+    # The upper median, so that half of a site's furnaces show how far its records have come.
+    site_sent_until = pl.col("newest").fill_null(0).quantile(0.5, "higher").over("site_id")
+    stated = pl.coalesce("site_delay_days", pl.col("site_delay_days").max().over("site_id"))
+    furnaces = (
+        states.furnaces.filter(pl.col("since") < pl.col("until"))
+        .join(newest, on="furnace", how="left")
+        .select("furnace", "first_month", site_sent_until=site_sent_until, stated=stated)
+    )
+    if states.rejected.height:
+        # A rejected row has arrived, and is asked about as a cell. Without a date it may be of any month.
+        undated = states.rejected.filter(month.is_null())
+        lacking = lacking.join(states.rejected, on=_MONTH, how="anti").join(undated, on="furnace", how="anti")
+    lacking = lacking.join(furnaces, on="furnace").filter(month >= pl.col("first_month"))
+    own_site = pl.when(month <= pl.col("site_sent_until")).then(DELAY_IF_OWN_SITE_SENT)
+    return _with_record_end(lacking, batch).with_columns(
+        days_waiting=days_between(pl.col("record_end"), pl.lit(batch.reference.as_of)) - 1,
+        delay=pl.coalesce("stated", own_site),
+    )
+
+
+def _with_record_end(lacking: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """Add the day on which the awaited record ends: the month's last, or later for a longer or a mid-month bill."""
+    month_end, last_end = last_day(pl.col("month")), pl.col("period_end")
+    if lacking.is_empty() or (last := _last_periods(batch)).is_empty():
+        return lacking.with_columns(record_end=month_end)
+    months = lacking.select(_MONTH)
+    # Where no fuel in particular is due, any of the furnace's may be the one.
+    streams = pl.concat(
+        [
+            months.join(batch.gaps.select(*_MONTH, "stream"), on=_MONTH),
+            months.join(batch.gaps, on=_MONTH, how="anti").join(last.select("furnace", "stream"), on="furnace"),
+        ]
+    )
+    next_end = (last_end.cast(pl.Int32) + days_between(pl.col("period_start"), last_end)).cast(pl.Date)
+    is_under_way = (last_end > batch.reference.as_of) & (month_of(pl.col("period_start")) <= pl.col("month"))
+    end = pl.when(is_under_way).then(last_end).when(last_end <= month_end).then(next_end)
+    ends = (
+        streams.join(last.drop("furnace"), on="stream", how="left")
+        .group_by(_MONTH)
+        .agg(record_end=pl.max_horizontal(end, month_end).min())
+    )
+    return lacking.join(ends, on=_MONTH, how="left").with_columns(pl.col("record_end").fill_null(month_end))
+
+
+def _last_periods(batch: Batch) -> pl.DataFrame:
+    """Each stream's latest billing period or fiscal year, be it the furnace's own or the whole site's."""
+    written = ["site_id", "furnace_id", "fuel"]
+    periods = batch.purchases.select(*written, "time_form", "period_start", "period_end").filter(
+        pl.col("time_form").is_in(["period", "fiscal_year"]), pl.col("period_start") <= batch.reference.as_of
+    )
+    if periods.is_empty():
+        return periods
+    latest = periods.group_by(written).agg(pl.col("period_start", "period_end").max()).cast({pl.Categorical: pl.String})
+    streams = batch.named(batch.streams.select("stream", "furnace", "fuel").drop_nulls("furnace"))
+    whole_sites = latest.filter(pl.col("furnace_id").is_null()).drop("furnace_id")
+    both = pl.concat([streams.join(latest, on=written), streams.join(whole_sites, on=["site_id", "fuel"])])
+    return both.group_by("furnace", "stream").agg(pl.col("period_start", "period_end").max())

@@ -1,0 +1,97 @@
+"""What the sites owe: late months, furnaces without usable records, and cells to correct."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.checks.impact import in_use
+from fuelswitch.pipelines.ingest.batches.ledger import Ledger
+from fuelswitch.schemas.issue_table import months_together, with_acceptance
+from fuelswitch.schemas.issues import ERRORS, findings
+from fuelswitch.schemas.months import month_number, month_of
+
+_FURNACE = ["site_id", "furnace_id"]
+# The errors that the portfolio's own tables settle, and the warnings that only the site can.
+_ERRORS_NOT_FOR_SITES = ("no_factor", "unallocated")
+_WARNINGS_FOR_SITES = (
+    *("missing_months", "missing_fuel_year", "missing_fuel_months", "coverage_gap", "incomplete_month"),
+    *("overlapping_periods", "possible_duplicate", "outlier"),
+)
+
+
+@dataclass(frozen=True)
+class Owed:
+    """Each frame has `site_id`, and leaves out what has been signed off."""
+
+    # With `furnace_id`, and lists of the `months` and their `states`.
+    months: pl.DataFrame
+    # With `furnace_id`.
+    without_records: pl.DataFrame
+    with_averages_only: pl.DataFrame
+    # Findings, with their files' names.
+    cells: pl.DataFrame
+
+
+def late_furnaces(results: Results, furnaces: pl.DataFrame) -> pl.DataFrame:
+    """A row for each furnace with overdue months, and another for those of them that are signed off.
+
+    A hole in a base period or after a change is left out, since it has a warning of its own.
+    """
+    overdue = results.tables["coverage"].filter("is_overdue").select(*_FURNACE, "month", "state").collect()
+    bounds = ("base_from", "base_to", "monitored_from")
+    month = month_of(pl.col("month"))
+    is_in_use = in_use(*map(pl.col, bounds), this_month=month_number(results.as_of))
+    is_hole = (pl.col("month") < pl.col("last_record_month")).fill_null(False)
+    overdue = (
+        overdue.join(furnaces.select(*_FURNACE, *bounds, "last_record_month"), on=_FURNACE, maintain_order="left")
+        .with_columns(first_month=month, last_month=month, code=pl.lit("late_records"))
+        .filter(~(is_hole & is_in_use))
+    )
+    return (
+        with_acceptance(overdue, results.accepted)
+        .group_by(*_FURNACE, "accepted_reason", maintain_order=True)
+        .agg(pl.col("month").first(), months=pl.col("month").dt.strftime("%Y-%m"), states="state")
+    )
+
+
+def late_records(late: pl.DataFrame) -> pl.DataFrame:
+    return findings(late, "late_records", months=pl.col("months").list.join(", "))
+
+
+def owed_by_sites(results: Results, furnaces: pl.DataFrame, late: pl.DataFrame, ledger: Ledger) -> Owed:
+    is_open = pl.col("accepted_reason").is_null()
+    undated = furnaces.filter(pl.col("last_record_month").is_null(), ~pl.col("status").is_in(["error", "closed"]))
+    undated = undated.filter((pl.col("first_service_date") < results.as_of.replace(day=1)).fill_null(True))
+    undated = undated.with_columns(code=pl.lit("late_records"), month=pl.lit(None, pl.Date))
+    undated = with_acceptance(undated, results.accepted).filter(is_open)
+    # Averages are enough for a plan, so dated records are asked for only where a target needs them.
+    targeted = results.table("progress")["site_id"]
+    has_target = pl.col("site_id").is_in(targeted.implode()) | targeted.has_nulls()
+    has_averages = pl.col("base_years") > 0
+    return Owed(
+        months=late.filter(is_open).select(*_FURNACE, "months", "states"),
+        without_records=undated.filter(~has_averages).select(_FURNACE),
+        with_averages_only=undated.filter(has_averages, has_target).select(_FURNACE),
+        cells=_cells(results, ledger),
+    )
+
+
+def _cells(results: Results, ledger: Ledger) -> pl.DataFrame:
+    """The open findings about a site's purchases and production, errors first."""
+    codes = [*(code for code in ERRORS if code not in _ERRORS_NOT_FOR_SITES), *_WARNINGS_FOR_SITES]
+    sources = results.sources.filter(pl.col("table").is_in(["purchases", "production"]))
+    is_the_sites = pl.col("source").is_in(sources["source"].implode()).fill_null(True)
+    found = results.findings.filter(pl.col("code").is_in(codes), is_the_sites)
+    if found.is_empty():
+        return found
+    found = with_acceptance(found, results.accepted).with_columns(accepted=pl.col("accepted_reason").is_not_null())
+    # A fault of a whole file goes to the site that it holds back, if that is one site.
+    owners = ledger.invalidations.select("source", owner="site_id").unique().unique("source", keep="none")
+    return (
+        months_together(found.filter(~pl.col("accepted")))
+        .join(owners, on="source", how="left")
+        .with_columns(pl.coalesce("site_id", "owner"))
+        .join(sources.select("source", "source_file", "source_sheet"), on="source", how="left")
+        .sort("severity", "source", "source_row", *_FURNACE, "month", "message_key", "details", nulls_last=True)
+    )

@@ -1,0 +1,35 @@
+"""The stage that closes the month: it finishes `coverage`, and adds `emissions`, `progress` and the requests."""
+
+from dataclasses import replace
+
+from fuelswitch.pipelines.analysis.closing.coverage import with_portfolio_delay
+from fuelswitch.pipelines.analysis.closing.emissions import emissions
+from fuelswitch.pipelines.analysis.closing.owed import late_furnaces, late_records, owed_by_sites
+from fuelswitch.pipelines.analysis.closing.progress import progress, usable_targets
+from fuelswitch.pipelines.analysis.closing.requests import requests_for
+from fuelswitch.pipelines.analysis.tables.figures import Figures
+from fuelswitch.pipelines.analysis.tables.results import Results
+from fuelswitch.pipelines.ingest.batches.ledger import Ledger
+from fuelswitch.schemas.closing import EMISSIONS, PROGRESS
+from fuelswitch.schemas.issues import gathered
+from fuelswitch.schemas.months import fiscal_year_of
+
+
+def close_month(results: Results, figures: Figures, ledger: Ledger) -> Results:
+    """It comes after the decisions, since `progress` needs the best plan."""
+    furnaces, start_month = figures.furnaces, results.settings.fiscal_year_start_month
+    tables = dict(results.tables)
+    parts = tables.pop("site_sums").collect(), tables.pop("covered_furnaces").collect()
+    results = replace(results, tables=tables | {"coverage": with_portfolio_delay(tables["coverage"])})
+    results = results.with_table(emissions(*parts, furnaces, figures.reference.this_month, start_month), EMISSIONS)
+
+    targets, stray_targets = usable_targets(figures.reference.targets, furnaces["site_id"])
+    if targets.height:
+        this_year = fiscal_year_of(results.as_of, start_month)
+        path = progress(targets, results.table("emissions"), furnaces, results.table("options"), this_year, start_month)
+        results = results.with_table(path, PROGRESS)
+
+    late = late_furnaces(results, furnaces)
+    requests, about_requests = requests_for(owed_by_sites(results, furnaces, late, ledger), furnaces, results)
+    found = gathered([stray_targets, late_records(late), about_requests])
+    return replace(results.with_findings(found) if found.height else results, requests=requests)
