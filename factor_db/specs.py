@@ -29,7 +29,17 @@ SPECS = pl.Schema(
 _LOT = ("site_id", "fuel", "valid_from", "valid_to", "lot")
 
 
+def dated_by_fiscal_year(rows: pl.DataFrame, fiscal_year_start_month: int) -> pl.DataFrame:
+    """Fill in the blank dates of each row that has a `fiscal_year`, with that year's first and last day."""
+    first = pl.date("fiscal_year", fiscal_year_start_month, 1)
+    return rows.with_columns(
+        pl.col("valid_from").fill_null(first),
+        pl.col("valid_to").fill_null(first.dt.offset_by("1y").dt.offset_by("-1d")),
+    )
+
+
 def _without_overlaps(specs: pl.DataFrame) -> Checked:
+    """Reject the rows whose dates run backwards, or share a day with another row of their site and fuel."""
     first, last = pl.col("valid_from").fill_null(date.min), pl.col("valid_to").fill_null(date.max)
     specs, backwards = checked(specs, [Fault("bad_date.spec_backwards", "valid_to", last < first)])
     # So that it spoils the purchases between its dates.

@@ -153,6 +153,7 @@ FUEL_SPECS = table(
         "fuel": _FUEL,
         "valid_from": column("date", "The first day of purchases it applies to. Blank: always."),
         "valid_to": column("date", "The last day of purchases it applies to. Blank: still valid."),
+        "fiscal_year": column("fiscal_year", "The year of purchases it applies to, in place of the two dates."),
         "unit": column("unit", "The unit that the values are per."),
         "hhv_gj_per_unit": column("number", "Gross heating value.", _POSITIVE),
         "hhv_basis": column(

@@ -25,6 +25,15 @@ def as_received_share(basis: pl.Expr, water_pct: pl.Expr, inherent_water_pct: pl
     )
 
 
+def _is_fraction(name: str) -> pl.Expr:
+    """Whether a percentage looks typed as a fraction: hardly any solid fuel has under 1% of water, or coal of ash."""
+    return pl.col(name).is_between(0, 1, closed="none") & pl.col("state").ne_missing("liquid")
+
+
+def _as_percent(name: str) -> pl.Expr:
+    return (pl.col(name) * 100).round_sig_figs(4)
+
+
 def _faults(measure: pl.Expr) -> list[Fault]:
     hhv, co2, carbon = pl.col("hhv_gj_per_unit"), pl.col("co2_t_per_unit"), pl.col("carbon_t_per_gj")
     basis, state, material = pl.col("hhv_basis"), pl.col("state"), pl.col("material").fill_null("")
@@ -49,6 +58,10 @@ def _faults(measure: pl.Expr) -> list[Fault]:
         *(
             Fault("missing_value.spec_basis", name, is_dried & due & pl.col(name).is_null())
             for name, due in needs.items()
+        ),
+        *(
+            Fault("implausible_share.spec", name, is_dried & due & _is_fraction(name), {"meant": _as_percent(name)})
+            for name, due in (needs | {"ash_pct": needs["ash_pct"] & (material == "coal")}).items()
         ),
         Fault(
             "bad_number.spec_inherent_water", "inherent_water_pct", pl.col("inherent_water_pct") > pl.col("water_pct")

@@ -10,6 +10,7 @@ from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.analysis.totals import totals
 from fuelswitch.pipelines.analysis.uncertainty import factor_errors, with_range
 from fuelswitch.pipelines.checks.impact import downgrade_unused_errors
+from fuelswitch.pipelines.checks.own_sets import misspelt_fuels
 from fuelswitch.pipelines.ingest.batches.ledger import Ledger
 from fuelswitch.schemas import outputs
 from fuelswitch.schemas.contract import empty
@@ -24,6 +25,9 @@ _IDS = ["site_id", "furnace_id"]
 def build_tables(figures: Figures, ledger: Ledger) -> Results:
     reference = figures.reference
     found = downgrade_unused_errors(gathered([ledger.findings, figures.findings]), figures.verdicts)
+    if reference.own_sets:
+        used = figures.fuels["fuel"].drop_nulls().unique().to_list()
+        found = gathered([found, misspelt_fuels(reference.own_sets, used)])
     furnaces = figures.furnaces
     has_monitoring = figures.tables["monitoring"].select(pl.col("is_complete").any()).collect().item()
     if not (furnaces["baseline_co2_t"].count() or furnaces["co2_reduction_t"].count() or has_monitoring):

@@ -96,6 +96,8 @@ DOUBTFUL = [
     (ANALYSED | {"fuel": "kerosene", "density_g_cm3": 0.79, "equation": "JIS K 2279"}, "outside_fitted_range.spec_jis"),
     (GAS | {"composition": "CH4=96"}, "spec_assumption.inert"),
     (BLAST, "spec_assumption.blast_gas"),
+    (per("steam_coal", "t", 28.0, hhv_basis="dry", water_pct=0.12), "implausible_share.spec"),
+    (per("biomass", "t", 20.0, hhv_basis="dry", water_pct=0.5), "implausible_share.spec"),
     (per("biomass", "t", 18.0, co2_t_per_unit=1.8), "spec_assumption.biogenic"),
 ]
 

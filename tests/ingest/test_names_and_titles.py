@@ -135,7 +135,7 @@ def test_a_factor_in_the_unit_of_its_header(read, text, values):
         ("fuel_specs", "燃料,単位,発熱量(MJ/kg)\nA重油,kL,45", "unit_mismatch.two_units"),
         ("fuel_specs", "燃料,単位,発熱量(MJ/m3)\n都市ガス,Nm3,45", "unit_mismatch.two_units"),
         ("fuel_specs", "燃料,単位,発熱量,発熱量区分\nA重油,kL,36.7,低位", "bad_value.net"),
-        ("fuel_specs", "燃料,単位,発熱量,年度\nA重油,kL,39,2025", "not_read.time_column"),
+        ("fuel_specs", "燃料,単位,発熱量,年月\nA重油,kL,39,2025-04", "not_read.time_column"),
         ("fuel_specs", "燃料,単位,発熱量\nA重油,kL,36.7\n※発熱量は低位発熱量", "bad_value.net"),
         ("prices", "fuel,price,price_unit,furnace_id\nlng,100,JPY/kg,2", "not_read.furnace_column"),
         ("furnaces", "site,furnace,Fuel we plan\nA,1,LPG", "not_read.column"),

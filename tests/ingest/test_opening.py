@@ -219,8 +219,6 @@ def test_a_web_page_is_laid_out_as_in_excel():
         (b"%PDF-1.7\na,b\n", "not_text"),
         (xlsx_sample()[:3000], "cut_off"),
         (b"PAR1" + bytes(50), "cut_off"),
-        (b"a,b\n1,51" + bytes(40), "cut_off"),
-        (b"a,b\n1,51\n" + bytes(4000), "cut_off"),
         ("炉,数量\n加熱炉".encode()[:-1], "cut_off"),
         (b"<html><table><tr><td>1</td><td>51", "cut_off"),
         (b"<html><body>Please log in</body></html>", "no_html_table"),
@@ -233,7 +231,16 @@ def test_a_file_that_gives_no_cells_says_why(data, key):
 
 
 @pytest.mark.parametrize(
-    ("ending", "is_cut_off"), [("2024-07,lp", True), ("2024-07,lpg,5", False), ("Total,9", False), ("\0" * 9, False)]
+    ("ending", "is_cut_off"),
+    [
+        ("2024-07,lp", True),
+        ("2024-07,lpg,5" + "\0" * 9, True),
+        ("\0" * 4000, True),
+        ("2024-07,lpg,5", False),
+        ("Total,9", False),
+        ("\0" * 9, False),
+    ],
+    ids=range(6),
 )
 def test_a_last_line_that_stops_short(ending, is_cut_off):
     text = "month,fuel,kg\n2024-04,lpg,2\n2024-05,lpg,3\n2024-06,lpg,4\n" + ending

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from fuelswitch.pipelines.ingest.containers.code_pages import likely_code_page
-from fuelswitch.pipelines.ingest.containers.grid import Unreadable
+from fuelswitch.pipelines.ingest.containers.grid import CUT_MARK, Unreadable
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,7 +36,7 @@ def _without_padding(text: bytes) -> bytes:
     written = text.rstrip(b"\0")
     zeros = len(text) - len(written)
     if zeros > (_MOST_PADDING if written.endswith((b"\n", b"\r", b"\x1a")) else 1):
-        raise Unreadable("cut_off")
+        return written + CUT_MARK.encode()  # the rows before it still tell whose records are lost
     return written.rstrip(b"\x1a\0")
 
 

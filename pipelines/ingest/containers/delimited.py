@@ -10,6 +10,7 @@ from itertools import islice
 import polars as pl
 
 from fuelswitch.pipelines.ingest.containers.grid import (
+    CUT_MARK,
     MAX_COLUMNS,
     MAX_ROWS,
     Form,
@@ -40,9 +41,9 @@ class Text:
 
 
 def is_cut_off(text: bytes, separator: str) -> bool:
-    """Whether the text stops inside a record: its last line begins like those above, but is short and unended."""
-    if text.endswith(b"\n"):
-        return False
+    """Whether the text stops early: in zeros, or in a line that begins like those above but is short and unended."""
+    if text.endswith((b"\n", CUT_MARK.encode())):
+        return not text.endswith(b"\n")
     lines = text[-8000:].decode(errors="ignore").split("\n")[1:][-4:]
     rows = [next(csv.reader([line.replace("\r", "")], delimiter=separator), []) for line in lines]
     if len(rows) < 3 or len({len(row) for row in rows[:-1]}) > 1 or not 1 < len(rows[-1]) < len(rows[-2]):

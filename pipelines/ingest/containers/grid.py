@@ -17,6 +17,8 @@ MAX_SHEET_CELLS = 30_000_000
 # Stored as text, 1.234 may be a thousand and more. Such a text gets a space after it, which no stored number has.
 POINT_OR_THOUSANDS = r"^(-?[0-9]{1,3}\.[0-9]{3})$"
 
+# What ends a text in place of the part that a broken copy left blank.
+CUT_MARK = "\ufffd"
 # What stands in a grid for a formula that has no result.
 UNCALCULATED = "=?"
 # A spreadsheet's errors, also as other languages' CSV exports spell them. Python and polars both accept it.

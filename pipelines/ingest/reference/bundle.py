@@ -32,6 +32,7 @@ class Reference:
     electricity_primary_gj_per_mwh: float
     spreads: pl.DataFrame
     factor_checksums: dict[str, str]
+    own_sets: dict[str, pl.DataFrame]
     findings: pl.DataFrame
 
     @property
@@ -63,6 +64,7 @@ def load_factors(portfolio: Portfolio, side: SideTables, factor_sets: tuple[str,
         crude_oil_kl_per_gj=store.constant("crude_oil_equivalent"),
         electricity_primary_gj_per_mwh=store.constant("grid_electricity_primary_energy"),
         spreads=store.spreads(),
+        own_sets={name: rows for name, rows in side.own_sets.items() if name in factor_sets},
         factor_checksums=store.checksums(factor_sets),
         findings=gathered([spec_findings, generator_findings]),
     )

@@ -7,7 +7,7 @@ from typing import Self
 import polars as pl
 
 from fuelswitch.factor_db.analysis.combustion import CO2_PER_CARBON
-from fuelswitch.factor_db.specs import resolve_specs
+from fuelswitch.factor_db.specs import dated_by_fiscal_year, resolve_specs
 from fuelswitch.factor_db.units import HEAT, factor_units_per, measure_of, size_of
 from fuelswitch.schemas.issues import Refusal
 from fuelswitch.schemas.months import EARLIEST, LATEST
@@ -39,7 +39,9 @@ def own_set(rows: pl.DataFrame, settings: Settings) -> pl.DataFrame:
 
 
 def supplier_specs(rows: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, pl.DataFrame]:
-    specs, found = resolve_specs(rows, settings.invoice_m3_to_nm3)
+    specs, found = resolve_specs(
+        dated_by_fiscal_year(rows, settings.fiscal_year_start_month), settings.invoice_m3_to_nm3
+    )
     where = rows.select("source", "source_row", "location")
     specs = specs.join(where, on=["source", "source_row"], how="left", maintain_order="left")
     return specs.with_columns(origin=pl.concat_str("location", "equation", separator=", ", ignore_nulls=True)), found
