@@ -81,7 +81,7 @@ def _writers(
         if "csv" in formats:
             writers[f"{name}.csv"] = partial(write_csv, scan_parquet(stored[name], contract))
     for name, text in results.requests.items():
-        writers[f"{REQUESTS}/{name}"] = partial(Path.write_text, data=text, encoding="utf-8")
+        writers[f"{REQUESTS}/{name}"] = partial(_write_text, text)
     if "records" in formats:
         writers["records.parquet"] = partial(write_parquet, results.tables["records"])
     if "xlsx" in formats:
@@ -93,6 +93,10 @@ def _writers(
 
         writers["report.html"] = partial(write_report, results)
     return writers
+
+
+def _write_text(text: str, path: Path) -> None:
+    path.write_text(text, encoding="utf-8")
 
 
 def _history_with(new: Path, name: str, out: OutputFolder) -> list[Path]:

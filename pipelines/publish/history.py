@@ -7,6 +7,8 @@ import polars as pl
 from pandera.polars import DataFrameSchema
 
 from fuelswitch.pipelines.analysis.changes import RunTables, changes_between
+from fuelswitch.pipelines.analysis.closing.owed import stalled_sites
+from fuelswitch.pipelines.analysis.closing.requests import with_requests
 from fuelswitch.pipelines.analysis.closing.restatements import MonthlyTables, restatements_between
 from fuelswitch.pipelines.analysis.missing_sites import missing_sites
 from fuelswitch.pipelines.analysis.tables.results import Results
@@ -33,7 +35,9 @@ def compared(results: Results, out: OutputFolder) -> Results:
     changes = changes_between(before, RunTables(results.table("furnaces"), results.table("fuels")))
     results = _with_restatements(results.with_table(changes, CHANGES), before.furnaces, out, month)
     missing = missing_sites(stored(SITES), results.table("sites"), results.tables["monthly"], results.as_of)
-    results = results if missing.is_empty() else results.with_findings(missing)
+    if missing.height:
+        results = results.with_findings(missing)
+        results = with_requests(results, {"stalled": stalled_sites(results)})
     return replace(results, earlier_totals=stored(PORTFOLIO).row(0, named=True))
 
 

@@ -49,3 +49,20 @@ def test_file_names_are_safe_and_distinct_whatever_a_site_is_called():
     for name in names.values():
         assert re.fullmatch(r"\w[\w~-]*\.txt", name) and len(name.encode()) < 200
         assert name.lower() not in ("con.txt", "nul.txt")
+
+
+def test_a_site_that_has_sent_nothing_new_since_last_month_is_asked_before_any_month_is_overdue(company):
+    company.buys(*company.bills("A", "F1", "2026-04"))
+    company.run("2026-05-10")
+    assert company.requests() == {}
+    assert not company.run("2026-06-10").table("coverage")["is_overdue"].any()
+    assert "No newer records" in company.requests()["A.txt"] and "- 2026-05" in company.requests()["A.txt"]
+
+
+def test_past_the_limit_the_run_says_that_some_sites_have_no_message(company, monkeypatch):
+    monkeypatch.setattr("fuelswitch.pipelines.analysis.closing.requests.MOST_REQUESTS", 2)
+    company.buys(*(row for site in "ABC" for row in company.bills(site, "F1", "2026-01")))
+    company.run("2026-05-10")
+    issues = company.run("2026-06-10").table("issues")
+    assert sorted(company.requests()) == ["A.txt", "B.txt"]
+    assert "2 of the 3 sites" in issues.filter(code="output_cut")["message"].item()

@@ -1,7 +1,5 @@
 """What the sites owe: late months, furnaces without usable records, and cells to correct."""
 
-from dataclasses import dataclass
-
 import polars as pl
 
 from fuelswitch.pipelines.analysis.tables.results import Results
@@ -18,19 +16,6 @@ _WARNINGS_FOR_SITES = (
     *("missing_months", "missing_fuel_year", "missing_fuel_months", "coverage_gap", "incomplete_month"),
     *("overlapping_periods", "possible_duplicate", "outlier"),
 )
-
-
-@dataclass(frozen=True)
-class Owed:
-    """Each frame has `site_id`, and leaves out what has been signed off."""
-
-    # With `furnace_id`, and lists of the `months` and their `states`.
-    months: pl.DataFrame
-    # With `furnace_id`.
-    without_records: pl.DataFrame
-    with_averages_only: pl.DataFrame
-    # Findings, with their files' names.
-    cells: pl.DataFrame
 
 
 def late_furnaces(results: Results, furnaces: pl.DataFrame) -> pl.DataFrame:
@@ -59,7 +44,10 @@ def late_records(late: pl.DataFrame) -> pl.DataFrame:
     return findings(late, "late_records", months=pl.col("months").list.join(", "))
 
 
-def owed_by_sites(results: Results, furnaces: pl.DataFrame, late: pl.DataFrame, ledger: Ledger) -> Owed:
+def owed_by_sites(
+    results: Results, furnaces: pl.DataFrame, late: pl.DataFrame, ledger: Ledger
+) -> dict[str, pl.DataFrame]:
+    """The rows of each part of a request, by the part's name. What has been signed off is left out."""
     is_open = pl.col("accepted_reason").is_null()
     undated = furnaces.filter(pl.col("last_record_month").is_null(), ~pl.col("status").is_in(["error", "closed"]))
     undated = undated.filter((pl.col("first_service_date") < results.as_of.replace(day=1)).fill_null(True))
@@ -69,12 +57,19 @@ def owed_by_sites(results: Results, furnaces: pl.DataFrame, late: pl.DataFrame, 
     targeted = results.table("progress")["site_id"]
     has_target = pl.col("site_id").is_in(targeted.implode()) | targeted.has_nulls()
     has_averages = pl.col("base_years") > 0
-    return Owed(
-        months=late.filter(is_open).select(*_FURNACE, "months", "states"),
-        without_records=undated.filter(~has_averages).select(_FURNACE),
-        with_averages_only=undated.filter(has_averages, has_target).select(_FURNACE),
-        cells=_cells(results, ledger),
-    )
+    return {
+        "months": late.filter(is_open).select(*_FURNACE, "months", "states"),
+        "without_records": undated.filter(~has_averages).select(_FURNACE),
+        "with_averages_only": undated.filter(has_averages, has_target).select(_FURNACE),
+        "cells": _cells(results, ledger),
+    }
+
+
+def stalled_sites(results: Results) -> pl.DataFrame:
+    """Sites whose records have not advanced since the earlier run, unless they are asked for months already."""
+    stalled = results.table("issues").filter(code="missing_site", accepted=False).drop_nulls("month")
+    unasked = stalled.join(results.owed["months"], on="site_id", how="anti")
+    return unasked.select("site_id", since=pl.col("month").dt.strftime("%Y-%m"))
 
 
 def _cells(results: Results, ledger: Ledger) -> pl.DataFrame:

@@ -4,15 +4,15 @@ import hashlib
 import re
 import unicodedata
 from collections import Counter
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import polars as pl
 
-from fuelswitch.pipelines.analysis.closing.owed import Owed
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.ingest.lexicon import meanings
-from fuelswitch.schemas.issues import finding, findings, gathered, no_findings, worded
+from fuelswitch.schemas.issues import finding, findings, worded
 from fuelswitch.schemas.messages import Language, say
 from fuelswitch.schemas.words import fold
 
@@ -23,27 +23,31 @@ _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 _LONGEST_NAME = 40
 
 
-def requests_for(owed: Owed, furnaces: pl.DataFrame, results: Results) -> tuple[dict[str, str], pl.DataFrame]:
-    """Each message by the name of its file, and warnings about the messages."""
-    ids = pl.concat(part.select("site_id") for part in vars(owed).values()).unique()
-    if ids.is_empty():
-        return {}, no_findings()
-    sites = (
-        furnaces.join(ids, on="site_id", how="semi", maintain_order="left")
-        .group_by("site_id", maintain_order=True)
-        .agg(pl.col("site_name", "site_contact", "site_language").drop_nulls().first())
+def site_contacts(furnaces: pl.DataFrame, default: Language) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Each site's name, contact and `lang`, and a warning for each site whose language is not known."""
+    sites = furnaces.group_by("site_id", maintain_order=True).agg(
+        pl.col("site_name", "site_contact", "site_language").drop_nulls().first()
     )
-    found = []
-    if sites.height > MOST_REQUESTS:
-        found.append(finding("output_cut.requests", shown=f"{MOST_REQUESTS:,}", count=f"{sites.height:,}"))
-        sites = sites.head(MOST_REQUESTS)
-    languages = {word: _language(word) for word in sites["site_language"].drop_nulls().unique()}
+    known = meanings("words", "languages")
+    languages = {word: known.get(fold(word)) for word in sites["site_language"].drop_nulls().unique()}
     language = pl.col("site_language").replace_strict(languages, default=None, return_dtype=pl.String)
     unknown = sites.filter(pl.col("site_language").is_not_null(), language.is_null())
-    found.append(findings(unknown, "not_read.site_language", source_value=pl.col("site_language")))
-    sites = sites.with_columns(lang=language.fill_null(results.lang))
+    found = findings(unknown, "not_read.site_language", source_value=pl.col("site_language"))
+    return sites.with_columns(lang=language.fill_null(default)), found
 
-    parts = {name: _by_site(rows, sites) for name, rows in vars(owed).items()}
+
+def with_requests(results: Results, more_owed: dict[str, pl.DataFrame]) -> Results:
+    """Add to what the sites owe, and write their messages anew."""
+    owed = results.owed | more_owed
+    ids = pl.concat(part.select("site_id") for part in owed.values())
+    sites = results.contacts.join(ids, on="site_id", how="semi", maintain_order="left")
+    if sites.is_empty():
+        return replace(results, owed=owed)
+    if sites.height > MOST_REQUESTS:
+        earlier = results.findings.filter(pl.col("message_key") != "output_cut.requests")
+        cut = finding("output_cut.requests", shown=f"{MOST_REQUESTS:,}", count=f"{sites.height:,}")
+        results, sites = replace(results, findings=earlier).with_findings(cut), sites.head(MOST_REQUESTS)
+    parts = {name: _by_site(rows, sites) for name, rows in owed.items()}
     names = file_names(sites["site_id"].to_list())
     texts = {
         names[site["site_id"]]: _message(
@@ -51,7 +55,7 @@ def requests_for(owed: Owed, furnaces: pl.DataFrame, results: Results) -> tuple[
         )
         for site in sites.iter_rows(named=True)
     }
-    return texts, gathered(found)
+    return replace(results, owed=owed, requests=texts)
 
 
 def file_names(site_ids: list[str]) -> dict[str, str]:
@@ -65,10 +69,6 @@ def file_names(site_ids: list[str]) -> dict[str, str]:
         return f"{stem or 'site'}~{hashlib.sha256(site.encode()).hexdigest()[:8]}.txt"
 
     return {site: name(site, stem) for site, stem in stems.items()}
-
-
-def _language(word: str) -> str | None:
-    return meanings("words", "languages").get(fold(word))
 
 
 def _by_site(rows: pl.DataFrame, sites: pl.DataFrame) -> dict[str, list[dict[str, Any]]]:
@@ -108,7 +108,7 @@ def _line(row: dict[str, Any], lang: Language) -> str:
         )
         return f"{row['furnace_id']}: {say('request.comma', lang).join(months)}"
     if "message" not in row:
-        return str(row["furnace_id"])
+        return str(row.get("furnace_id") or row["since"])
     places = [say(f"request.place.{key}", lang, name=row[name]) for name, key in _PLACES.items() if row[name]]
     place = say("request.comma", lang).join(places) or row["furnace_id"]
     return f"{place}: {row['message']}" if place else str(row["message"])

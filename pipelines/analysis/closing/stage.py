@@ -6,7 +6,7 @@ from fuelswitch.pipelines.analysis.closing.coverage import with_portfolio_delay
 from fuelswitch.pipelines.analysis.closing.emissions import emissions
 from fuelswitch.pipelines.analysis.closing.owed import late_furnaces, late_records, owed_by_sites
 from fuelswitch.pipelines.analysis.closing.progress import progress, usable_targets
-from fuelswitch.pipelines.analysis.closing.requests import requests_for
+from fuelswitch.pipelines.analysis.closing.requests import site_contacts, with_requests
 from fuelswitch.pipelines.analysis.tables.figures import Figures
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.ingest.batches.ledger import Ledger
@@ -30,6 +30,7 @@ def close_month(results: Results, figures: Figures, ledger: Ledger) -> Results:
         results = results.with_table(path, PROGRESS)
 
     late = late_furnaces(results, furnaces)
-    requests, about_requests = requests_for(owed_by_sites(results, furnaces, late, ledger), furnaces, results)
-    found = gathered([stray_targets, late_records(late), about_requests])
-    return replace(results.with_findings(found) if found.height else results, requests=requests)
+    contacts, unknown_languages = site_contacts(furnaces, results.lang)
+    if (found := gathered([stray_targets, late_records(late), unknown_languages])).height:
+        results = results.with_findings(found)
+    return with_requests(replace(results, contacts=contacts), owed_by_sites(results, furnaces, late, ledger))

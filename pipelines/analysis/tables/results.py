@@ -30,7 +30,9 @@ class Results:
     accepted: pl.DataFrame
     # The `portfolio` row of the run that `changes` compares with. Empty for a first run.
     earlier_totals: dict[str, Any] = field(default_factory=dict)
-    # The message to each site that owes something, by the name of its file.
+    # Each site's addressee and language, what the sites owe, and the messages that ask for it, by their files' names.
+    contacts: pl.DataFrame = field(default_factory=pl.DataFrame)
+    owed: dict[str, pl.DataFrame] = field(default_factory=dict)
     requests: dict[str, str] = field(default_factory=dict)
 
     def table(self, name: str) -> pl.DataFrame:
