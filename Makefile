@@ -4,7 +4,7 @@ INSTALL = pip install --quiet --disable-pip-version-check --constraint constrain
 # pip compiles what it installs, but not an editable checkout.
 COMPILE = $(BIN)/python -m compileall -q fuelswitch schemas factor_db pipelines
 
-.PHONY: run test lint bench docs
+.PHONY: run test lint bench docs dashboard
 
 run: .venv/.run
 	@$(BIN)/fuelswitch run
@@ -18,6 +18,8 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Made-up portfolios must not reach a real database.
+bench: export FUELSWITCH_DATABASE_URL =
 bench: .venv/.run .venv-peers/.ready
 	$(BIN)/python -m benchmarks.compare .venv-peers/bin/python
 	$(BIN)/python -m benchmarks.workbooks
@@ -25,6 +27,9 @@ bench: .venv/.run .venv-peers/.ready
 
 docs: .venv/.run
 	$(BIN)/python docs/dictionary.py
+
+dashboard: .venv/.postgres .venv-superset/.ready
+	@$(BIN)/python -m dashboard.example .venv-superset/bin/superset
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -37,7 +42,18 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m $(INSTALL) ".[dev]"
 	@$(COMPILE)
+	@touch $@ .venv/.run .venv/.postgres
+
+.venv/.postgres: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m $(INSTALL) ".[postgres]"
+	@$(COMPILE)
 	@touch $@ .venv/.run
+
+# Superset needs older libraries than ours, so it has an environment of its own.
+.venv-superset/.ready: dashboard/requirements.txt
+	$(PYTHON) -m venv .venv-superset
+	.venv-superset/bin/python -m pip install --quiet --disable-pip-version-check --no-compile --requirement $<
+	@touch $@
 
 # pandas is no dependency of the product, so the peer that needs it has an environment of its own.
 .venv-peers/.ready: constraints.txt

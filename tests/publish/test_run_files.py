@@ -112,7 +112,7 @@ def test_queries_of_the_bi_page(warehouse):
     assert largest[0][:4] == ("A", "F1", "lng", pytest.approx(1200 * per_kl))
     assert [row[2] for row in totals] == pytest.approx([1800 * 2.75, 2400 * 2.75])
     assert [row[1:] for row in moved] == [("added", pytest.approx(600 * per_kl))]
-    assert by_year == [(year, 12, pytest.approx(2400 * 2.75)) for year in (2023, 2024, 2025)]
+    assert by_year == [*((year, 1, pytest.approx(2400 * 2.75)) for year in (2023, 2024, 2025)), (2026, 1, None)]
     assert ("B", "warning", "missing_site", 1) in attention
 
 

@@ -15,6 +15,8 @@ from polars.testing import assert_frame_equal
 
 from fuelswitch.pipelines.publish.manifest import FORMAT_VERSION
 from fuelswitch.pipelines.publish.published import open_run
+from fuelswitch.schemas.contract import dtypes_of
+from fuelswitch.schemas.outputs import MONTHLY, TABLES
 from tests.publish.plant import digests, manifest, months, queried, two_sites, whole_run
 
 HERE = Path(__file__).parent
@@ -78,6 +80,24 @@ def test_next_run_goes_on_from_the_stored_history(plant):
         for name in stored.keys() - {"monthly"}:
             kept = queried(warehouse, f"FROM history.\"{name}\" WHERE as_of = '2026-05-05'")
             assert_frame_equal(kept.select(stored[name].columns), stored[name], check_exact=True)
+
+
+def test_later_month_has_today_s_tables_and_every_month_its_keys(plant):
+    keys = ["A|F1", "B|F1", "溶解|=1"]
+    assert open_run(plant.out).table("furnaces").collect()["furnace_key"].to_list() == keys
+    published = plant.run("2026-06-05", ("duckdb",))
+    assert manifest(published.latest)["format_version"] == FORMAT_VERSION
+    with duckdb.connect(published.latest / "warehouse.duckdb", read_only=True) as warehouse:
+        for contract in TABLES:
+            june = pl.read_parquet(plant.out / "history" / contract.name / "2026-06.parquet", glob=False)
+            assert dict(june.schema) == dtypes_of(contract)
+            if contract is not MONTHLY:
+                kept = queried(warehouse, f'FROM history."{contract.name}"')
+                assert_frame_equal(kept.filter(as_of=published.results.as_of), june, check_row_order=False)
+                if "furnace_id" in kept:
+                    assert kept["furnace_key"].equals(kept["site_id"] + "|" + kept["furnace_id"])
+        months_of = "SELECT furnace_key, count(*) FROM history.furnaces GROUP BY ALL ORDER BY ALL"
+        assert warehouse.sql(months_of).fetchall() == [(key, 2) for key in keys]
 
 
 def test_month_stored_before_a_column_or_table_existed(plant):
