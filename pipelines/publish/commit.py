@@ -1,4 +1,4 @@
-"""How a run that is written whole takes its place, so that a kill at any moment loses nothing.
+"""Puts a finished run in its place, so that a kill at any moment loses nothing.
 
 A run is built as a draft. Renaming that to `ready` commits it: what remains is renames, which need no room and which
 the next run finishes if this one cannot. Folders leave through `retired`, so that none is ever seen half deleted.
@@ -24,7 +24,7 @@ LOCK_WAIT_S = 600
 
 @contextmanager
 def locked(out: OutputFolder) -> Iterator[None]:
-    """Be the only run in the output folder. The system frees the lock of a process that dies."""
+    """Hold the output folder's lock. The system frees the lock of a process that dies."""
     retried(lambda: out.work.mkdir(parents=True, exist_ok=True))
     lock = FileLock(out.work / "lock", timeout=LOCK_WAIT_S)
     try:
@@ -39,7 +39,7 @@ def locked(out: OutputFolder) -> Iterator[None]:
 
 @contextmanager
 def drafted(out: OutputFolder) -> Iterator[OutputFolder]:
-    """An empty output folder to build a run in. What it holds at the end is committed; after a failure, dropped."""
+    """Yield an empty output folder to build a run in. It is committed at the end, or deleted after a failure."""
     draft = OutputFolder(_new_name(out, "draft"))
     try:
         yield draft
@@ -75,13 +75,13 @@ def place_latest(out: OutputFolder) -> bool:
 
 
 def _settle_outgoing(out: OutputFolder) -> None:
-    """Without an exchange `latest/` is replaced by two renames. Put the old one back if the second did not happen."""
+    """Put the old `latest/` back if only the first of the two renames that replace it has happened."""
     if os.path.lexists(_outgoing(out)):
         move(_outgoing(out), _new_name(out, "retired") if out.latest.exists() else out.latest)
 
 
 def place_history(out: OutputFolder) -> None:
-    """The month's manifest goes last, so that it names a run only once all of that run's tables are there."""
+    """Move the committed month into `history/`. Its manifest goes last, so that it never names a partial run."""
     ready = _ready(out)
     for path in [*sorted(ready.history.glob("*/*.parquet")), *ready.history.glob("*.json")]:
         move(path, out.history / path.relative_to(ready.history))

@@ -1,4 +1,4 @@
-"""File operations that have to outlast a flaky drive, a reader's lock or a kill."""
+"""File operations that survive a flaky drive, a reader's lock or a kill."""
 
 import ctypes
 import errno
@@ -16,12 +16,12 @@ T = TypeVar("T")
 
 RETRY_PAUSES_S = (0.2, 0.5, 1, 2, 4)
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_LASTING = (*NO_ROOM, errno.EROFS, errno.ENOTDIR, errno.EISDIR, errno.EEXIST, errno.ENAMETOOLONG)
+_PERMANENT_FAULTS = (*NO_ROOM, errno.EROFS, errno.ENOTDIR, errno.EISDIR, errno.EEXIST, errno.ENAMETOOLONG)
 _LINK_FROM_BYTES = 16 * 2**20
 
 
 def disk_fault(error: BaseException) -> OSError | None:
-    """The operating system's error behind `error`, if any. polars, DuckDB and XlsxWriter each wrap it their own way."""
+    """Find the operating system's error behind `error`. polars, DuckDB and XlsxWriter each wrap it differently."""
     if isinstance(error, OSError) and error.errno:
         return error
     if number := re.search(r"\(os error (\d+)\)", str(error)):
@@ -43,7 +43,7 @@ def retried(action: Callable[[], T]) -> T:
             return action()
         except Exception as error:
             fault = disk_fault(error)
-            if fault is None or fault.errno in _LASTING:
+            if fault is None or fault.errno in _PERMANENT_FAULTS:
                 raise
         time.sleep(pause)
     return action()

@@ -1,4 +1,4 @@
-"""Comparing a run with the one that the history has before it."""
+"""Compares a run with the one that the history has before it."""
 
 from dataclasses import replace
 from functools import partial
@@ -21,7 +21,7 @@ from fuelswitch.schemas.issues import Refusal, finding
 from fuelswitch.schemas.outputs import CHANGES, FUELS, FURNACES, MONTHLY, PORTFOLIO, SITES
 
 
-def compared(results: Results, out: OutputFolder) -> Results:
+def with_comparison(results: Results, out: OutputFolder) -> Results:
     """Add `changes`, `restatements` and the `missing_site` warnings, if there is a run to compare with."""
     this_month = month_name(results.as_of)
     # The last earlier month, so that a rerun keeps its explanation. Failing that, the run before in this month.

@@ -1,4 +1,4 @@
-"""Reading back the run that `latest/` shows."""
+"""Reads back the run that `latest/` shows."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,7 +23,7 @@ class PublishedRun:
         return (self.out.latest / "records.parquet").is_file()
 
     def table(self, name: str) -> pl.LazyFrame:
-        """A table in its contract's columns and types, whichever formats the run was written in."""
+        """Scan a table in its contract's columns and types, whichever formats the run was written in."""
         contract = next(contract for contract in (*TABLES, RECORDS) if contract.name == name)
         if contract is not RECORDS and name not in self.manifest["table_rows"]:
             return empty(contract).lazy()  # The table is newer than the run.

@@ -12,7 +12,7 @@ from fuelswitch.pipelines.publish.dimensions import with_dimensions
 from fuelswitch.pipelines.publish.disk import NO_ROOM, disk_fault
 from fuelswitch.pipelines.publish.formats import copy_run, cuts_of, write_run
 from fuelswitch.pipelines.publish.future_dates import is_after_today, is_future_dated, names_future_run
-from fuelswitch.pipelines.publish.history import compared
+from fuelswitch.pipelines.publish.history import with_comparison
 from fuelswitch.pipelines.publish.manifest import read_manifest
 from fuelswitch.pipelines.publish.output_folder import MANIFEST, OutputFolder, month_name
 from fuelswitch.schemas.issues import Refusal, finding
@@ -65,7 +65,7 @@ def _publish(results: Results, formats: tuple[str, ...], out: OutputFolder) -> P
     out = replace(out, is_for_future_run=is_future)
     if is_after_today(results.as_of, moment):
         results = results.with_findings(finding("future_as_of", day=results.as_of.isoformat()))
-    results = with_dimensions(compared(results, out))
+    results = with_dimensions(with_comparison(results, out))
     if not (cuts := cuts_of(results, formats)).is_empty():
         results = results.with_findings(cuts)
     with commit.drafted(out) as draft:

@@ -1,4 +1,4 @@
-"""Reaching a server, and saying why it could not be reached."""
+"""Prepares a server's address for use and for display, and words why the server could not be reached."""
 
 import os
 from urllib.parse import urlsplit

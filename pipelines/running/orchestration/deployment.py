@@ -8,6 +8,7 @@ import socket
 from contextlib import redirect_stdout, suppress
 from datetime import datetime
 from typing import Any
+from uuid import UUID
 from zoneinfo import ZoneInfo, available_timezones
 
 import httpx
@@ -54,6 +55,7 @@ def serve(
                 parameters={"job": with_absolute_paths(job), "dask": dask, "timezone": timezone},
                 entrypoint_type=EntrypointType.MODULE_PATH,
             )
+            assert isinstance(deployment_id, UUID)  # It is a coroutine only within an event loop.
             crashes.crash_abandoned_runs(deployment_id, abandoned)
             try:
                 crashes.add_watchdog(deployment_id, f"{flow.name}/{name}", abandoned)
