@@ -45,6 +45,14 @@ def until(found, pause=0.1):
     return result
 
 
+class PatientClient(httpx.Client):
+    """The server answers 503 while its database is busy, and expects to be asked again."""
+
+    def request(self, *arguments, **options):
+        ask = super().request
+        return until(lambda: (answer := ask(*arguments, **options)).status_code != 503 and answer)
+
+
 @pytest.fixture(scope="module")
 def launch(tmp_path_factory, clean_environment):
     """Starts a Python module in a folder of its own, until the end of this file's tests."""
@@ -72,7 +80,7 @@ def api(launch):
         PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false",
         PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS="2",
     )
-    with httpx.Client(base_url=f"http://127.0.0.1:{port}/api", trust_env=False, timeout=60) as client:
+    with PatientClient(base_url=f"http://127.0.0.1:{port}/api", trust_env=False, timeout=60) as client:
 
         def is_up():
             assert server.poll() is None
@@ -104,9 +112,7 @@ def flows(api, tmp_path_factory):
 
 
 def post(api, path, **body):
-    """The server answers 503 while its database is busy, and expects to be asked again."""
-    (answer,) = until(lambda: (answer := api.post(path, json=body)).status_code != 503 and [answer])
-    return answer.raise_for_status().json()
+    return api.post(path, json=body).raise_for_status().json()
 
 
 def last_run(api):
