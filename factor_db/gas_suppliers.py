@@ -31,7 +31,7 @@ def supplier_keys(published: pl.DataFrame, other_names: pl.DataFrame) -> dict[st
 
 
 def match_supplier(written: str, keys: dict[str, str], published: pl.DataFrame) -> Match:
-    """`written` is a supplier, then perhaps part of an area's name. The hint lists what could be written instead."""
+    """Find a supplier by its name, which part of an area's may follow. The hint lists what else could be written."""
     text = _key(written)
     # The longest, so that 東京ガス山梨 is not 東京ガス.
     name = max((key for key in keys if text.startswith(key)), key=len, default=None)

@@ -1,4 +1,4 @@
-"""Each row of `fuel_specs` to a heating value and a CO2 factor: stated if it is, else estimated."""
+"""Gives each row of `fuel_specs` a heating value and a CO2 factor: the stated ones, or else estimates."""
 
 import re
 import unicodedata
@@ -31,7 +31,7 @@ _C_H_NAME = "C/H approximation (燃焼によるCO2発生量)"
 _C_H_LOW, _C_H_HIGH = 2.97, 20.0
 
 
-def _names(cell: str | None) -> list[str]:
+def _equation_names(cell: str | None) -> list[str]:
     words = _NAME.findall(unicodedata.normalize("NFKC", cell or "").casefold().replace("式", " "))
     return [regressions.JIS if word.startswith("jis") else _GAS_METHODS.get(word, word) for word in words]
 
@@ -39,7 +39,7 @@ def _names(cell: str | None) -> list[str]:
 def _estimated(rows: pl.DataFrame) -> Checked:
     """Estimates for rows that are alike in all that decides which equations apply."""
     first = rows.row(0, named=True)
-    named, material = _names(first["equation"]), first["material"]
+    named, material = _equation_names(first["equation"]), first["material"]
 
     def refused(key: str) -> Checked:
         return checked(rows, [Fault(key, "equation", pl.lit(True))])
@@ -82,7 +82,7 @@ def _with_estimates(rows: pl.DataFrame) -> Checked:
 
 
 def _with_ratio(rows: pl.DataFrame) -> Checked:
-    """The C/H approximation is the last resort for a carbon factor, and gives no heating value."""
+    """Estimate the carbon factor by the C/H approximation, where nothing else gives one."""
     ratio = pl.col("carbon_hydrogen_ratio")
     has_carbon = pl.any_horizontal(pl.col("estimated_carbon", "carbon_t_per_gj", "co2_t_per_unit").is_not_null())
     is_used = ratio.is_not_null() & ~has_carbon

@@ -28,6 +28,7 @@ _PART = re.compile(r"([^\s=:,;、/]+)\s*[=:]\s*(\d+\.?\d*|\.\d+)\s*(?:(?:mol|vol
 
 @cache
 def _components() -> dict[str, str]:
+    """Each name of a gas's component, with its formula."""
     listed = data_table("gas_components").select("component", "other_names").iter_rows()
     return {fold(name): component for component, others in listed for name in (component, *others.split())}
 
@@ -77,11 +78,12 @@ def per_mole(compositions: pl.Series) -> pl.DataFrame:
 
 
 def allocated_carbon_t_per_gj(coke_share_pct: pl.Expr, coke_t_per_gj: float, coal_t_per_gj: float) -> pl.Expr:
-    """Blast-furnace gas carries the carbon of as much coke and injected coal as gives its heat (補論4, 3-1)."""
+    """Blast-furnace gas's carbon factor: that of as much coke and injected coal as gives its heat (補論4, 3-1)."""
     return (coke_share_pct * coke_t_per_gj + (100 - coke_share_pct) * coal_t_per_gj) / 100
 
 
 def _carbon_t_per_gj(method: pl.Expr) -> pl.Expr:
+    """A gas's carbon factor, by one of the three ways to count the CO2 that it already holds."""
     printed = data_table("printed_factors").filter(factor_set="rieti-2013")
     coke, coal = (printed.filter(fuel=fuel)["carbon_t_per_gj"].item() for fuel in ("coke", "pci_coal"))
     moles = pl.when(method == COMBUSTIBLE_CARBON).then(pl.col("c") - pl.col("co2")).otherwise("c")

@@ -11,7 +11,7 @@ _BLEND_TOLERANCE_PCT = 0.5
 
 
 def weighted_mean(value: pl.Expr, weight: pl.Expr) -> pl.Expr:
-    """Null if any value is, since a sum would skip it."""
+    """The weighted mean of a group. It is null if any value is, since a sum would skip that value."""
     return pl.when((value * weight).null_count() == 0).then((value * weight).sum() / weight.sum())
 
 

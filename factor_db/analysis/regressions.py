@@ -71,6 +71,7 @@ def _cited(symbols: Collection[str], steps: dict[str, tuple[str, pl.Expr]]) -> p
 
 
 def _impossible(material: str) -> list[Fault]:
+    """The errors of an analysis that no real fuel can have."""
     if material != "coal":
         return [
             Fault("bad_number.spec_density", "density_g_cm3", ~pl.col("D").is_between(0.6, 1.2)),
@@ -83,6 +84,7 @@ def _impossible(material: str) -> list[Fault]:
 
 
 def _unfitted(material: str, is_jis: bool) -> list[Fault]:
+    """The warnings for an analysis outside the range that its equations were fitted on."""
     ranges = data_table("fitted_ranges").filter(material=material).select("analysis", "low", "high")
     faults = [
         Fault("outside_fitted_range.spec", column, ~pl.col(column).is_between(low, high), {"low": low, "high": high})

@@ -70,7 +70,7 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """Digits and separators have a zero byte in UTF-16, always on the same side."""
+    """The kind of UTF-16 that text without a mark is in, told by the side of its digits' zero bytes."""
     start = data[:2000].rstrip(b"\0")
     if b"\0" not in start:
         return None

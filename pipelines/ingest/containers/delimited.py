@@ -1,4 +1,4 @@
-"""CSV and its kin. polars reads what is regular; the csv module takes the rest."""
+"""CSV and other delimited text. polars reads what is regular; the csv module takes the rest."""
 
 import csv
 import io
@@ -72,7 +72,7 @@ def read_delimited(text: bytes, separator: str) -> pl.DataFrame:
 
 
 def read_together(texts: Sequence[bytes], separator: str) -> tuple[pl.DataFrame, list[int]] | None:
-    """Files of one header in one go, with each one's number of rows. None if a line may not be a row."""
+    """Parse files of one header in one call, and count each one's rows. None if a line may not be a row."""
     whole = [text if text.endswith(b"\n") else text + b"\n" for text in texts]
     heights = [text.count(b"\n") for text in whole]
     cells = _regular(b"".join(whole), separator)
