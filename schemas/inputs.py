@@ -81,6 +81,7 @@ PURCHASES = table(
         "heating_value_unit": column(
             "unit", "What `heating_value` is per. Blank: the row's unit.", dtype=pl.Categorical
         ),
+        "gas_group": column("id", "City gas: `12A` or `13A`, if the fuel's name does not say.", dtype=pl.Categorical),
         "carbon_content": column("number", "Carbon in the row's fuel, as the file states it.", _NOT_NEGATIVE),
         "molecular_weight": column("number", "Of a gas, for its `carbon_content`.", _POSITIVE),
     },

@@ -27,11 +27,14 @@ ERRORS = {
     "unit_slip": "A quantity is so large that its unit must be wrong.",
     "negative_total": "A fuel's total over the counted years is below zero.",
     "mixed_periods": "A yearly or average row stands beside finer rows of the same time.",
+    "double_metered": "A site's bill and its furnaces' own meters record the same fuel.",
     "no_factor": "A fuel has no heating value or CO2 factor for its dates.",
 }
 WARNINGS = {
     "short_history": "Fewer base years count than the method asks for.",
     "missing_months": "A furnace billed monthly has empty months in its counted years.",
+    "coverage_gap": "A meter, a log or a tank has no record for a week or more of a period in use.",
+    "estimated_read": "An estimated bill is corrected outside the period in use.",
     "missing_fuel_year": "A fuel has no record in one of the counted years.",
     "missing_fuel_months": "A fuel billed monthly has few months in a counted year.",
     "similar_ids": "Without a register, two ids differ only in case, spacing or punctuation.",
@@ -41,6 +44,7 @@ WARNINGS = {
     "duplicate_dropped": "A row that stands in several files was counted once.",
     "possible_duplicate": "Rows that may be the same purchase were all counted.",
     "outlier": "One quantity is far above the furnace's others.",
+    "running_total": "Quantities only rise, as a meter's running total does.",
     "no_price": "A fuel has no price, so the cost is blank.",
     "implausible_price": "A price is so far off that its unit is probably wrong.",
     "out_of_scope": "The furnace's method does not cover it.",

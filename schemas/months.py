@@ -57,3 +57,22 @@ def first_month_of_year(year: pl.Expr, start_month: int) -> pl.Expr:
 def label(month: pl.Expr) -> pl.Expr:
     """As in 2025-04."""
     return pl.format("{}-{}", month // 12, (month % 12 + 1).cast(pl.String).str.zfill(2))
+
+
+def prorate(records: pl.DataFrame, *amounts: str) -> pl.DataFrame:
+    """A piece for each month that a record touches, with its share of `amounts` by days, both ends included."""
+    start, end, month = pl.col("period_start"), pl.col("period_end"), pl.col("month")
+    if (records["first_month"] == records["last_month"]).all():
+        return records.rename({"first_month": "month"}).drop("last_month")
+    pieces = (
+        records.with_columns(month=pl.int_ranges("first_month", pl.col("last_month") + 1, dtype=pl.Int32))
+        .drop("first_month", "last_month")
+        .explode("month")
+        .with_columns(
+            days=days_between(start, end),
+            period_start=pl.max_horizontal(start, first_day(month)),
+            period_end=pl.min_horizontal(end, last_day(month)),
+        )
+    )
+    share = (days_between(start, end) / pl.col("days")).fill_null(1.0)
+    return pieces.with_columns(pl.col(amounts) * share).drop("days")

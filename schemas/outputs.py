@@ -8,6 +8,7 @@ from fuelswitch.schemas.decisions import ABATEMENT_CURVE, OPTIONS, SCENARIOS
 from fuelswitch.schemas.inputs import FATE, METHODS, TIME_FORM
 from fuelswitch.schemas.issues import ERRORS, WARNINGS
 from fuelswitch.schemas.star import CALENDAR, FUEL_TYPES
+from fuelswitch.schemas.use import STEPS
 
 STATUSES = ("ok", "out_of_scope", "no_data", "no_plan", "closed", "error")
 CAUSES = ("quantity", "plan", "factor", "price", "added", "removed")
@@ -325,14 +326,41 @@ RECORDS = table(
             "`period`, `date`, `month`, `fiscal_year` or `average`.",
             Check.isin(TIME_FORM.categories.to_list()),
         ),
-        "period_start": column("date", "The record's first day."),
+        "period_start": column("date", "The first day that it covers. For a reading, the day after the one before."),
         "period_end": column("date", "Its last day."),
         "input_quantity": column("number", "The quantity as written."),
-        "input_unit": column("unit", "Its unit."),
+        "input_unit": column("unit", "The unit of that, and of the row's readings and stocks."),
         "meter_pressure_kpa": column("number", "As written."),
-        "quantity": column("number", "The quantity in `unit`; invoiced heat at the heating value of `as_of`."),
+        "charge_type": column("text", "As written."),
+        "estimated": column("flag", "As written."),
+        "submeter_of": column("id", "As written."),
+        **_figures(
+            meter_reading="As written.",
+            previous_reading="The row's own, or the reading of the row before.",
+            meter_multiplier="As written.",
+            opening_stock="The row's own, or the closing stock of the row before.",
+            closing_stock="The row's own, or the opening stock of the row after.",
+            used_quantity="As written.",
+        ),
+        "step": column(
+            "choice",
+            "Blank if the row counts as written. " + " ".join(f"`{name}`: {text}." for name, text in STEPS.items()),
+            Check.isin(list(STEPS)),
+        ),
+        "related_file": column("text", "The file of the reading before, or of the row that this repeats or cancels."),
+        "related_sheet": column("text", "That row's sheet."),
+        "related_row": column("integer", "That row's number."),
+        "quantity": column("number", "The use in `unit`; invoiced heat at its own heating value, or that of `as_of`."),
         "unit": _UNIT,
-        "amount": column("number", "What was paid, without consumption tax."),
+        "hhv_gj_per_unit": column("number", "The row's own heating value per `unit`, if it was used."),
+        "input_amount": column("number", "The amount as read, without consumption tax, in `amount_currency`."),
+        "amount_currency": column("id", "Blank: the portfolio's."),
+        **_figures(
+            exchange_rate="The portfolio's currency per unit of `amount_currency`.",
+            amount="What was paid, without consumption tax. For a sub-meter, its part of the site's bill.",
+            fixed_amount="The part of `amount` that does not grow with quantity.",
+            priced_quantity="What the rest of `amount` paid for, in `unit`. For a tank, the receipts.",
+        ),
         "invoice_id": column("id", "As written."),
         "meter_id": column("id", "As written."),
     },

@@ -1,1 +1,1 @@
-"""From checked purchase records to each furnace's months, factors, base period and prices."""
+"""From each furnace's monthly use to its baseline: the years that count, their average, and its prices."""

@@ -10,9 +10,12 @@ from fuelswitch.schemas.sums import total
 
 
 def paid_prices(monthly: pl.DataFrame, cut_off: pl.Expr) -> pl.DataFrame:
-    """Amount over quantity in the twelve months that end with a stream's last month of priced fuel before `cut_off`."""
-    month, last = pl.col("month"), pl.col("last")
-    rows = monthly.select("stream", "furnace", "month", "amount", "priced_quantity").filter(
+    """The variable price `paid` and the fixed charges `paid_fixed` of each stream's last twelve months.
+
+    They end with its last month of priced fuel before `cut_off`.
+    """
+    month, last, variable = pl.col("month"), pl.col("last"), pl.col("amount") - pl.col("fixed_amount")
+    rows = monthly.select("stream", "furnace", "month", "amount", "fixed_amount", "priced_quantity").filter(
         pl.col("amount").is_not_null(), month < cut_off
     )
     rows = rows.set_sorted("stream").with_columns(
@@ -22,12 +25,16 @@ def paid_prices(monthly: pl.DataFrame, cut_off: pl.Expr) -> pl.DataFrame:
         rows.filter(month.is_between(last - 11, last))
         .set_sorted("stream")
         .group_by("stream")
-        .agg(pl.col("furnace", "last").first(), total(pl.col("amount")), total(pl.col("priced_quantity")))
-        .filter(pl.col("amount") > 0, pl.col("priced_quantity") > 0)
+        .agg(
+            pl.col("furnace", "last").first(),
+            *(total(pl.col(name)) for name in ("amount", "fixed_amount", "priced_quantity")),
+        )
+        .filter(pl.col("amount") > 0, variable > 0, pl.col("priced_quantity") > 0)
         .select(
             "stream",
             "furnace",
-            paid=pl.col("amount") / pl.col("priced_quantity"),
+            paid=variable / pl.col("priced_quantity"),
+            paid_fixed="fixed_amount",
             paid_source=pl.when(last == AVERAGE)
             .then(pl.lit("purchases"))
             .otherwise(pl.format("purchases {}/{}", label(last - 11), label(last))),
@@ -36,29 +43,34 @@ def paid_prices(monthly: pl.DataFrame, cut_off: pl.Expr) -> pl.DataFrame:
 
 
 def with_prices(rows: pl.DataFrame, reference: Reference) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Add `price` and `price_source` to rows of `site_id`, `fuel`, `unit` and `hhv_gj_per_unit`.
+    """Add the variable `price`, `fixed_cost` and `price_source` to rows of a site's fuel with its unit and factors.
 
-    The rows may also have `target_price` with `target_price_unit`, and `paid` with `paid_source`. A listed price that
-    is faulty leaves the price null, so that another does not quietly stand in for it.
+    The rows may also have `target_price` with `target_price_unit`, and what `paid_prices` gives. A listed price is
+    all-in. One that is faulty leaves the price null, so that another does not quietly stand in for it.
     """
 
     def per_factor_unit(price: str, unit: str) -> pl.Expr:
         invoiced = reference.settings.invoice_m3_to_nm3
-        size = factor_units_per(pl.col(unit), pl.col("fuel"), pl.col("unit"), pl.col("hhv_gj_per_unit"), invoiced)
+        hhv, m3_per_t = pl.col("hhv_gj_per_unit"), pl.col("m3_per_t")
+        size = factor_units_per(pl.col(unit), pl.col("fuel"), pl.col("unit"), hhv, invoiced, m3_per_t)
         return pl.col(price) / size
 
     optional = {
         "target_price": pl.Float64,
         "target_price_unit": pl.String,
         "paid": pl.Float64,
+        "paid_fixed": pl.Float64,
         "paid_source": pl.String,
     }
     usable = reference.prices.filter((pl.col("price") > 0) | pl.col("is_rejected"))
     listed = usable.select(
         "site_id", "fuel", listed=pl.struct("price", "price_unit", "location", "is_rejected", "source", "source_row")
     )
+    ratios = pl.lit(None, pl.Float64)
+    if reference.book.lpg_ratios.height:
+        ratios = pl.lit(reference.book.with_lpg_ratio(rows.select("site_id", day=reference.as_of))["m3_per_t"])
     priced = (
-        pl.concat([rows, pl.DataFrame(schema=optional)], how="diagonal")
+        pl.concat([rows.with_columns(m3_per_t=ratios), pl.DataFrame(schema=optional)], how="diagonal")
         .join(listed, on=["site_id", "fuel"], how="left", maintain_order="left")
         .join(
             listed.filter(pl.col("site_id").is_null()).select("fuel", general="listed"),
@@ -75,6 +87,7 @@ def with_prices(rows: pl.DataFrame, reference: Reference) -> tuple[pl.DataFrame,
         .when(is_listed)
         .then(pl.when(~pl.col("listed_is_rejected")).then(per_factor_unit("listed_price", "listed_price_unit")))
         .otherwise("paid"),
+        fixed_cost=pl.when(has_own | ~is_listed).then("paid_fixed").fill_null(0.0),
         price_source=pl.when(has_own)
         .then(pl.lit("target_price"))
         .otherwise(pl.coalesce("listed_location", "paid_source")),
@@ -84,6 +97,8 @@ def with_prices(rows: pl.DataFrame, reference: Reference) -> tuple[pl.DataFrame,
         "fuel", "unit", source="listed_source", source_row="listed_source_row", source_value="listed_price_unit"
     )
     return (
-        priced.select(*rows.columns, "price", pl.when(pl.col("price").is_not_null()).then("price_source")),
+        priced.select(
+            *rows.columns, "price", pl.when(pl.col("price").is_not_null()).then(pl.col("fixed_cost", "price_source"))
+        ),
         findings(stuck.unique(), "unit_mismatch.price", source_column="price_unit"),
     )

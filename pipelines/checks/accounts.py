@@ -1,12 +1,15 @@
-"""Whose purchases are these? Matches each site and furnace, as written, with the register."""
+"""Matches each site and furnace, as the purchases write them, with the register."""
 
 from dataclasses import dataclass
 
 import polars as pl
 
+from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.schemas.issues import findings, gathered
 from fuelswitch.schemas.near_ids import look_alikes, loosely, site_hints
 from fuelswitch.schemas.sums import total
+from fuelswitch.schemas.use import has_step
 
 _IDS = ["site_id", "furnace_id"]
 
@@ -18,12 +21,11 @@ class Accounts:
     # account, furnace, share: where whole-site purchases go.
     shares: pl.DataFrame
     # account, furnace: the furnaces that a bad row of the account spoils.
-    reach: pl.DataFrame
+    furnaces: pl.DataFrame
 
 
 def match_accounts(written: pl.DataFrame, furnaces: pl.DataFrame) -> Accounts:
     own = furnaces.select(*_IDS, account="furnace")
-    reach = furnaces.select("furnace", account="furnace")
     others = (
         written.select(_IDS)
         .unique()
@@ -54,7 +56,7 @@ def match_accounts(written: pl.DataFrame, furnaces: pl.DataFrame) -> Accounts:
         at_those_sites.select("site_id", "furnace", "share_pct"), on="site_id"
     )
     shares = whole_sites.filter(pl.col("problem").is_null(), pl.col("share_pct") > 0)
-    meant = _meant(others.filter(pl.col("problem") == "unknown_furnace"), at_those_sites)
+    meant = _likely_furnaces(others.filter(pl.col("problem") == "unknown_furnace"), at_those_sites)
     hints = meant.sort("furnace").group_by("account").agg(pl.col("hint").first())
     others = others.join(hints, on="account", how="left", maintain_order="left").with_columns(
         hint=pl.when(pl.col("problem") == "unallocated.over")
@@ -64,12 +66,36 @@ def match_accounts(written: pl.DataFrame, furnaces: pl.DataFrame) -> Accounts:
     return Accounts(
         table=pl.concat([own, others.select(*_IDS, "account", "problem", "hint")], how="diagonal"),
         shares=shares.select("account", "furnace", share=pl.col("share_pct") / 100).sort("account", "furnace"),
-        reach=pl.concat([part.select("account", "furnace") for part in (reach, whole_sites, meant)]),
+        furnaces=pl.concat(
+            part.select("account", "furnace") for part in (own.with_columns(furnace="account"), whole_sites, meant)
+        ),
     )
 
 
-def doubts_about(furnaces: pl.DataFrame, accounts: Accounts, *, is_implied: bool) -> pl.DataFrame:
-    """One furnace under two spellings has two baselines, and shares typed as fractions leave a hundredth."""
+def unknown_furnaces(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+    """Rows of a site or furnace that the register lacks."""
+    return _account_problems(rows, batch, "unknown_furnace")
+
+
+def unallocated_rows(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+    """Whole-site rows that cannot be shared out. A bill that only prices sub-meters needs no shares."""
+    faults = _account_problems(rows, batch, "unallocated")
+    return [Fault(key, those.filter(~has_step(those, "main_meter"))) for key, those in faults]
+
+
+def _account_problems(rows: pl.DataFrame, batch: Batch, code: str) -> list[Fault]:
+    faulty = batch.accounts.filter(pl.col("problem").str.starts_with(code)).select(
+        "account",
+        "problem",
+        "hint",
+        source_value=pl.when(pl.col("problem") == "unknown_furnace").then("furnace_id").otherwise("site_id"),
+    )
+    by_problem = faulty.partition_by("problem", as_dict=True)
+    return [Fault(problem, rows.join(those, on="account")) for (problem,), those in by_problem.items()]
+
+
+def register_warnings(furnaces: pl.DataFrame, accounts: Accounts, *, is_implied: bool) -> pl.DataFrame:
+    """Report one furnace under two spellings, and shares typed as fractions."""
     twins = look_alikes(furnaces.select(_IDS).head(furnaces.height * is_implied))
     shared = accounts.shares.group_by("account").agg(total(pl.col("share")) * 100).filter(pl.col("share") < 1.005)
     return gathered(
@@ -80,8 +106,8 @@ def doubts_about(furnaces: pl.DataFrame, accounts: Accounts, *, is_implied: bool
     )
 
 
-def _meant(strangers: pl.DataFrame, furnaces: pl.DataFrame) -> pl.DataFrame:
-    """Rows of `12` are most likely furnace `0012`'s, whose total would then be short: so they spoil it."""
+def _likely_furnaces(unknown: pl.DataFrame, furnaces: pl.DataFrame) -> pl.DataFrame:
+    """Match unknown ids loosely. Rows of `12` are most likely furnace `0012`'s, whose total would then be short."""
     loose = {"name": loosely("furnace_id")}
     registered = furnaces.select("furnace", "site_id", hint="furnace_id", **loose)
-    return strangers.select("account", "site_id", **loose).join(registered, on=["site_id", "name"])
+    return unknown.select("account", "site_id", **loose).join(registered, on=["site_id", "name"])

@@ -1,18 +1,26 @@
-"""Give each purchase its stream, and its quantity and amount in the unit of the fuel's factor.
+"""Give each purchase its stream, and its quantity and price in the unit of the fuel's factor.
 
 The work is done once for each distinct site, furnace, fuel and unit (a "kind"), not for each row.
 """
 
 import polars as pl
 
-from fuelswitch.factor_db.units import GAS, HEAT, INVOICED, factor_units_per, measure_of, pressure_correction
-from fuelswitch.pipelines.checks.accounts import Accounts
+from fuelswitch.factor_db.units import (
+    GAS,
+    HEAT,
+    INVOICED,
+    factor_units_per,
+    lpg_mass_t,
+    measure_of,
+    pressure_correction,
+)
 from fuelswitch.pipelines.checks.faults import Fault
-from fuelswitch.pipelines.checks.plausibility import is_plausible_price
-from fuelswitch.pipelines.ingest.reference.bundle import Reference
-from fuelswitch.schemas.months import AVERAGE, month_of
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.schemas.use import with_time_keys
 
 _KIND = ["site_id", "furnace_id", "fuel", "unit", "price_unit"]
+# Besides `quantity`. The stage of use converts these, by each row's `size`.
+_IN_ROWS_UNIT = ("meter_reading", "opening_stock", "closing_stock", "used_quantity")
 
 
 def kinds_of(purchases: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
@@ -28,84 +36,78 @@ def kinds_of(purchases: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
     )
 
 
-def streams_of(kinds: pl.DataFrame, accounts: Accounts, furnaces: pl.DataFrame, reference: Reference) -> pl.DataFrame:
+def streams_of(kinds: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     """Every account and fuel, with the factors that hold on `as_of`. Those of furnaces come first."""
+    furnaces, reference = batch.furnaces, batch.reference
     bought = kinds.select("account", "fuel").drop_nulls()
-    shared = bought.join(accounts.shares, on="account").select(account="furnace", fuel="fuel")
+    shared = bought.join(batch.shares, on="account").select(account="furnace", fuel="fuel")
     wanted = (
         pl.concat([bought, shared])
         .unique()
         .sort("account", "fuel")
-        .with_columns(pl.lit(accounts.table["site_id"]).gather("account").fill_null(""), day=reference.as_of)
+        .with_columns(batch.of_account("site_id").fill_null(""), day=reference.as_of)
         .with_columns(furnace=pl.when(pl.col("account") < furnaces.height).then("account"))
         .with_columns(pl.lit(furnaces[name]).gather("furnace") for name in ("method", "gas_supplier"))
     )
     # A quantity invoiced as heat is carried in fuel units until its own dates' heating value is known.
     nominal = pl.col("hhv_gj_per_unit").fill_null(1.0)
-    return reference.book.on_day(wanted).with_columns(nominal_hhv=nominal).with_row_index("stream")
+    is_piped = pl.col("state").is_in(["gas", "electricity"]).fill_null(pl.col("unit").is_in([GAS, "MWh"]))
+    return reference.book.on_day(wanted).with_columns(nominal_hhv=nominal, is_piped=is_piped).with_row_index("stream")
 
 
-def convert(
-    purchases: pl.DataFrame, kind: pl.Series, kinds: pl.DataFrame, streams: pl.DataFrame, reference: Reference
-) -> tuple[pl.DataFrame, list[Fault]]:
-    """A slim row for each purchase, in the same order."""
+def convert(kind: pl.Series, kinds: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """A record for each purchase, in the same order."""
+    purchases, settings = batch.purchases, batch.reference.settings
 
-    def per(unit: pl.Expr) -> pl.Expr:
-        invoiced = reference.settings.invoice_m3_to_nm3
-        return factor_units_per(unit, pl.col("fuel"), pl.col("unit"), pl.col("nominal_hhv"), invoiced)
+    def size_of(unit: pl.Expr) -> pl.Expr:
+        return factor_units_per(unit, pl.col("fuel"), pl.col("unit"), pl.col("nominal_hhv"), settings.invoice_m3_to_nm3)
 
     def of_kind(name: str) -> pl.Expr:
         return pl.lit(kinds[name]).gather(kind).alias(name)
 
-    described = streams.select("account", "fuel", "stream", "unit", "nominal_hhv")
+    unit, price_unit = pl.col("input_unit"), pl.coalesce("price_unit", "input_unit")
+    described = batch.streams.select("account", "fuel", "stream", "unit", "nominal_hhv")
     kinds = kinds.join(described, on=["account", "fuel"], how="left", maintain_order="left").with_columns(
-        size=per(pl.col("input_unit")),
-        price_size=per(pl.coalesce("price_unit", "input_unit")),
-        is_heat=((measure_of(pl.col("input_unit")) == HEAT) & (pl.col("unit") != "MWh")).fill_null(False),
-        is_metered_gas=pl.col("input_unit").is_in(INVOICED) & (pl.col("unit") == GAS),
+        size=size_of(unit),
+        price_size=size_of(price_unit),
+        is_heat=((measure_of(unit) == HEAT) & (pl.col("unit") != "MWh")).fill_null(False),
+        is_metered_gas=unit.is_in(INVOICED) & (pl.col("unit") == GAS),
+        is_metered_lpg=unit.is_in(INVOICED) & (pl.col("unit") == "t"),
+        is_priced_by_volume=price_unit.is_in(INVOICED) & (pl.col("unit") == "t"),
     )
-    quantity = pl.col("quantity") * of_kind("size")
-    if purchases["meter_pressure_kpa"].count():
-        quantity *= (
-            pl.when(of_kind("is_metered_gas")).then(pressure_correction(pl.col("meter_pressure_kpa"))).otherwise(1)
-        )
-    is_average = pl.col("time_form") == "average"
+    size, price_size = of_kind("size"), of_kind("price_size")
+    if batch.has("meter_pressure_kpa"):
+        size *= pl.when(of_kind("is_metered_gas")).then(pressure_correction(pl.col("meter_pressure_kpa"))).otherwise(1)
+    if batch.reference.book.lpg_ratios.height:
+        scale = pl.lit(lpg_scale(purchases, batch))
+        size *= pl.when(of_kind("is_metered_lpg")).then(scale).otherwise(1)
+        price_size *= pl.when(of_kind("is_priced_by_volume")).then(scale).otherwise(1)
+    optional = {}
+    if batch.has(*_IN_ROWS_UNIT):
+        optional["size"] = size
+    if batch.has("unit_price"):
+        optional["price"] = pl.col("unit_price") / price_size
     rows = purchases.select(
-        *("source", "time_form", "period_start", "period_end", "amount", "invoice_id", "meter_id"),
+        *("source", "time_form", "period_start", "period_end", "amount", "fate"),
         *(of_kind(name) for name in ("account", "stream", "is_heat")),
-        quantity=quantity,
-        is_rejected=pl.col("fate").is_not_null(),
-        first_month=pl.when(is_average).then(AVERAGE).otherwise(month_of(pl.col("period_start"))),
-        last_month=pl.when(is_average).then(AVERAGE).otherwise(month_of(pl.col("period_end"))),
-    ).with_row_index("row")
+        quantity=pl.col("quantity") * size,
+        **optional,
+    )
+    return with_time_keys(rows.with_row_index("row"))
 
-    faults = []
-    is_stuck = pl.col("input_unit").is_not_null() & pl.col("stream").is_not_null() & pl.col("size").is_null()
-    kinds = kinds.with_columns(is_stuck=is_stuck)
-    if kinds["is_stuck"].any():
-        stuck = rows.with_columns(of_kind("is_stuck"), source_value=of_kind("input_unit"))
-        faults.append(Fault("unit_mismatch", stuck.filter("is_stuck", purchases["quantity"].is_not_null())))
-    if purchases["unit_price"].count():
-        price = pl.lit(purchases["unit_price"]) / of_kind("price_size")
-        rows = rows.with_columns(
-            of_kind("price_unit"),
-            price=price,
-            is_plausible=is_plausible_price(price / of_kind("nominal_hhv"), reference.settings.currency),
-            needs_price=purchases["unit_price"].is_not_null()
-            & pl.col("amount").is_null()
-            & pl.col("quantity").is_not_null(),
-        )
-        # A price without a unit is taken to be per the row's own unit, but only where that is believable.
-        is_guess_off = pl.col("price_unit").is_null() & ~pl.col("is_plausible")
-        waiting = rows.filter("needs_price", ~pl.col("is_rejected"))
-        faults += [
-            Fault(
-                "unit_mismatch.price", waiting.filter(pl.col("price").is_null()).with_columns(source_value="price_unit")
-            ),
-            Fault("implausible_price.no_unit", waiting.filter(is_guess_off)),
-        ]
-        rows = rows.with_columns(
-            pl.coalesce("amount", pl.when(~is_guess_off).then(pl.col("price") * pl.col("quantity")))
-        )
-        rows = rows.drop("price_unit", "price", "is_plausible", "needs_price")
-    return rows, faults
+
+def lpg_scale(purchases: pl.DataFrame, batch: Batch) -> pl.Series:
+    """For each purchase, the mass of a m3 of LPG by its supplier's ratio over that by the tool's."""
+    days = purchases.select(
+        pl.col("site_id").cast(pl.String), day=pl.col("period_end").fill_null(batch.reference.as_of)
+    )
+    own, usual = (lpg_mass_t(pl.lit(1.0), ratio) for ratio in (pl.col("m3_per_t"), pl.lit(None, pl.Float64)))
+    return batch.reference.book.with_lpg_ratio(days).select(own / usual).to_series()
+
+
+def unconvertible_units(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+    """Quantities, readings and stocks in a unit that does not fit the fuel."""
+    is_lost = pl.col("size").is_null() if "size" in rows else pl.col("quantity").is_null()
+    has_figure = pl.any_horizontal(batch.of_row(name).is_not_null() for name in ("quantity", *_IN_ROWS_UNIT))
+    faulty = rows.filter(is_lost).filter(has_figure)
+    return [Fault("unit_mismatch", faulty.with_columns(source_value=batch.of_row("unit")))]

@@ -18,6 +18,17 @@ def in_use(base_from: pl.Expr, base_to: pl.Expr, monitored_from: pl.Expr, *, thi
     return ((last >= base_from) & (first < base_to)) | is_monitored
 
 
+def record_in_use(batch: Batch) -> pl.Expr:
+    """`in_use` for records, by their account's periods. An average is always in use."""
+    bounds = map(batch.of_account, _BOUNDS)
+    return (pl.col("first_month") == AVERAGE) | in_use(*bounds, this_month=batch.reference.this_month)
+
+
+def one_per_stream(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """The record that stands for a fault of many: each stream's first that is in use, else its first."""
+    return rows.sort(~record_in_use(batch), "slot", "row").unique("stream", keep="first", maintain_order=True)
+
+
 def impact_on_furnaces(rows: pl.DataFrame, this_month: int) -> pl.DataFrame:
     """A verdict for each bad row and furnace. A row without a readable date may be of any time, so it matters."""
     is_undated = pl.col("first_month").fill_null(AVERAGE) == AVERAGE
@@ -29,11 +40,13 @@ def with_months(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(first_month=month_of(pl.col("period_start")), last_month=month_of(pl.col("period_end")))
 
 
-def verdicts(batch: Batch, rejected: pl.DataFrame, reach: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+def verdicts(batch: Batch) -> pl.DataFrame:
+    """For each rejected record or unreadable file, and each furnace that it reaches: whether it `matters`."""
+    rejected = batch.left_out.filter(pl.col("fate") == "rejected")
     rows = (
         rejected.with_columns(batch.of_row("source_row"), batch.of_row("source_column"))
-        .join(reach, on="account", how="left")
-        .with_columns(batch.of_furnace(name).fill_null(pl.lit(periods[name]).gather("account")) for name in _BOUNDS)
+        .join(batch.account_furnaces, on="account", how="left")
+        .with_columns(batch.of_furnace(name).fill_null(batch.of_account(name)) for name in _BOUNDS)
     )
     furnaces = batch.furnaces.select("site_id", "furnace", *_BOUNDS, registered="furnace_id")
     invalidated = with_months(batch.invalidations).join(furnaces, on="site_id")

@@ -10,12 +10,12 @@ A fuel's unit is kL, t or thousand Nm3. Electricity is in MWh, where the documen
 
 import polars as pl
 
-from fuelswitch.pipelines.baseline.monthly import with_grid_factor
 from fuelswitch.pipelines.baseline.provenance import with_provenance
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.methods.fuel_switch import ELECTRICITY, target_quantities
 from fuelswitch.pipelines.methods.monitored_use import MONTH, phase_total
 from fuelswitch.pipelines.methods.year_before import year_before
+from fuelswitch.pipelines.use.factors import with_grid_factor
 from fuelswitch.schemas.months import first_day
 from fuelswitch.schemas.sums import total
 

@@ -31,9 +31,10 @@ def monitored_use(furnaces: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, p
         "has_fuel", month >= batch.of_furnace("monitored_from"), month < monitored_until(batch)
     )
     rows = rows.join(batch.gaps, on=["stream", "month"], how="anti", maintain_order="left")
-    rows = pl.concat([rows, batch.gaps.filter(theirs, month < monitored_until(batch))], how="diagonal").sort(
-        "stream", "month"
-    )
+    rows = pl.concat(
+        [rows, batch.gaps.filter(theirs, month >= batch.of_furnace("monitored_from"), month < monitored_until(batch))],
+        how="diagonal",
+    ).sort("stream", "month")
     bought = with_provenance(rows, rows, batch, by=["stream", "month"]).with_columns(
         batch.of_furnace("method"), phase=pl.lit("project")
     )

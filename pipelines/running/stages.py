@@ -10,9 +10,7 @@ from fuelswitch.pipelines.analysis.decisions import decide, scenarios_of
 from fuelswitch.pipelines.analysis.tables.figures import Figures, put_together
 from fuelswitch.pipelines.analysis.tables.outcome import Outcome, tabulate
 from fuelswitch.pipelines.analysis.tables.results import Results
-from fuelswitch.pipelines.baseline.base_years import build_baselines
-from fuelswitch.pipelines.baseline.monthly import join_factors
-from fuelswitch.pipelines.baseline.proration import spread_over_months
+from fuelswitch.pipelines.baseline.stage import build_baselines
 from fuelswitch.pipelines.checks.records import check_records
 from fuelswitch.pipelines.ingest import open_portfolio
 from fuelswitch.pipelines.ingest.batches.batch import Batch
@@ -24,6 +22,7 @@ from fuelswitch.pipelines.ingest.reference.side_tables import check_side_tables
 from fuelswitch.pipelines.methods.stage import monitor_changes, plan_changes
 from fuelswitch.pipelines.publish import Published, publish
 from fuelswitch.pipelines.publish.database import database_url, load_database
+from fuelswitch.pipelines.use.stage import derive_use
 from fuelswitch.schemas.issues import Refusal
 from fuelswitch.schemas.job import Job
 
@@ -34,8 +33,7 @@ BatchStage = Callable[[Batch], Any]
 # Each takes what the one before returned. They need no files, so a batch can go through them on any machine.
 BATCH_STAGES: tuple[BatchStage, ...] = (
     check_records,
-    spread_over_months,
-    join_factors,
+    derive_use,
     build_baselines,
     plan_changes,
     monitor_changes,

@@ -101,7 +101,7 @@ def _furnaces(batch: Batch) -> pl.DataFrame:
 
 
 def _monthly(batch: Batch) -> pl.DataFrame:
-    amount = pl.when(pl.col("priced_quantity") == pl.col("quantity")).then("amount")
+    amount = pl.when("is_priced").then("amount")
     rows = batch.monthly.select("furnace", "stream", "month", "quantity", "energy_gj", "co2_t", amount=amount)
     is_shown = (pl.col("month") != AVERAGE) & pl.lit(batch.furnaces["status"] != "error").gather("furnace")
     rows = rows.filter(is_shown).with_columns(key=pl.col("furnace").cast(pl.Int64) * 2**16 + pl.col("month"))

@@ -14,7 +14,8 @@ class Batch:
     """Rows are keyed by small integers, which are also row numbers of the tables that they point into.
 
     furnace  a row of `furnaces`
-    account  a site and furnace as the purchases write them: a furnace, or (past the last) a whole site or a stranger
+    account  a row of `accounts`: a site and furnace as the purchases write them. The furnaces come first, under their
+             own numbers; then whole sites, and ids that the register lacks
     stream   an account and a fuel: a row of `streams`
     row      a row of `purchases`
     """
@@ -33,17 +34,23 @@ class Batch:
     # check_records
     furnaces: pl.DataFrame = field(default_factory=pl.DataFrame)
     streams: pl.DataFrame = field(default_factory=pl.DataFrame)
+    accounts: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # account, furnace, share: where whole-site purchases go.
     shares: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # account, furnace: the furnaces that a bad row of the account spoils.
+    account_furnaces: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # The records that count, sorted by stream and time; and the others, each with its `fate`. See schemas/use.py.
     counted: pl.DataFrame = field(default_factory=pl.DataFrame)
+    left_out: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # derive_use
     records: pl.DataFrame = field(default_factory=pl.DataFrame)
     verdicts: pl.DataFrame = field(default_factory=pl.DataFrame)
-    # spread_over_months
-    pieces: pl.DataFrame = field(default_factory=pl.DataFrame)
-    gaps: pl.DataFrame = field(default_factory=pl.DataFrame)
-    output: pl.DataFrame = field(default_factory=pl.DataFrame)
-    # join_factors
     monthly: pl.DataFrame = field(default_factory=pl.DataFrame)
     dated_factors: pl.DataFrame = field(default_factory=pl.DataFrame)
+    gaps: pl.DataFrame = field(default_factory=pl.DataFrame)
+    between_loads: pl.DataFrame = field(default_factory=pl.DataFrame)
+    uncovered_days: pl.DataFrame = field(default_factory=pl.DataFrame)
+    output: pl.DataFrame = field(default_factory=pl.DataFrame)
     # build_baselines
     baseline: pl.DataFrame = field(default_factory=pl.DataFrame)
     # plan_changes
@@ -62,6 +69,13 @@ class Batch:
 
     def of_stream(self, name: str) -> pl.Expr:
         return pl.lit(self.streams[name]).gather(pl.col("stream")).alias(name)
+
+    def of_account(self, name: str) -> pl.Expr:
+        return pl.lit(self.accounts[name]).gather(pl.col("account")).alias(name)
+
+    def has(self, *names: str) -> bool:
+        """Whether any purchase has a value in one of these columns."""
+        return any(self.purchases[name].count() for name in names)
 
     def of_row(self, name: str) -> pl.Expr:
         return pl.lit(self.purchases[name]).gather(pl.col("row")).alias(name)

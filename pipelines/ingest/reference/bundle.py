@@ -9,7 +9,7 @@ from fuelswitch.factor_db.fuels import catalog
 from fuelswitch.factor_db.store import FactorStore
 from fuelswitch.pipelines.ingest import Portfolio
 from fuelswitch.pipelines.ingest.reference.electricity import GridFactors, generator_specs
-from fuelswitch.pipelines.ingest.reference.factor_book import FactorBook, own_set, supplier_specs
+from fuelswitch.pipelines.ingest.reference.factor_book import FactorBook, lpg_ratios, own_set, supplier_specs
 from fuelswitch.pipelines.ingest.reference.side_tables import SideTables
 from fuelswitch.schemas.issues import gathered
 from fuelswitch.schemas.messages import Language
@@ -47,10 +47,11 @@ def load_factors(portfolio: Portfolio, side: SideTables, factor_sets: tuple[str,
     chain = store.lookup(factor_sets)
     suppliers = store.gas_suppliers(side.register["gas_supplier"].drop_nulls().unique().sort().to_list())
     specs, spec_findings = supplier_specs(side.fuel_specs.drop_nulls("fuel"), settings)
-    book = FactorBook.of(catalog(), chain, specs, suppliers)
+    ratios = lpg_ratios(side.fuel_specs, settings)
+    book = FactorBook.of(catalog(), chain, specs, suppliers, ratios)
     generated, generator_years, generator_findings = generator_specs(side.generators, book, settings)
     if generated.height:
-        book = FactorBook.of(catalog(), chain, pl.concat([specs, generated], how="diagonal_relaxed"), suppliers)
+        book = FactorBook.of(catalog(), chain, pl.concat([specs, generated], how="diagonal_relaxed"), suppliers, ratios)
     return Reference(
         settings=settings,
         as_of=portfolio.as_of,

@@ -9,6 +9,7 @@ import polars as pl
 from fuelswitch.factor_db.analysis.combustion import CO2_PER_CARBON
 from fuelswitch.factor_db.specs import dated_by_fiscal_year, resolve_specs
 from fuelswitch.factor_db.units import HEAT, factor_units_per, measure_of, size_of
+from fuelswitch.schemas.inputs import FUEL_SPECS
 from fuelswitch.schemas.issues import Refusal
 from fuelswitch.schemas.months import EARLIEST, LATEST
 from fuelswitch.schemas.settings import Settings
@@ -16,6 +17,7 @@ from fuelswitch.schemas.settings import Settings
 FACTOR_COLUMNS = ("unit", "hhv_gj_per_unit", "co2_t_per_unit", "factor_set", "factor_source", "is_supplied")
 _ALL_SITES = ""
 _KEY = ["scope", "fuel"]
+_LPG_RATIO = ("site_id", "fuel", "valid_from", "valid_to", "fiscal_year", "m3_per_t")
 _DAY = timedelta(days=1)
 
 
@@ -39,12 +41,26 @@ def own_set(rows: pl.DataFrame, settings: Settings) -> pl.DataFrame:
 
 
 def supplier_specs(rows: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows of fuel_specs.csv that give a heating value or a CO2 factor, resolved; and the findings."""
+    values = [name for name in FUEL_SPECS.columns if name not in _LPG_RATIO and name != "unit"]
+    rows = rows.filter(pl.col("m3_per_t").is_null() | pl.any_horizontal(pl.col(values).is_not_null(), "is_rejected"))
     specs, found = resolve_specs(
         dated_by_fiscal_year(rows, settings.fiscal_year_start_month), settings.invoice_m3_to_nm3
     )
     where = rows.select("source", "source_row", "location")
     specs = specs.join(where, on=["source", "source_row"], how="left", maintain_order="left")
     return specs.with_columns(origin=pl.concat_str("location", "equation", separator=", ", ignore_nulls=True)), found
+
+
+def lpg_ratios(rows: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """The suppliers' m3 of LPG to the tonne, from the rows of fuel_specs.csv."""
+    rows = rows.filter(pl.col("fuel") == "lpg", pl.col("m3_per_t").is_not_null(), ~pl.col("is_rejected"))
+    return dated_by_fiscal_year(rows, settings.fiscal_year_start_month).select(
+        pl.col("site_id").fill_null(_ALL_SITES).alias("scope"),
+        pl.col("valid_from").fill_null(EARLIEST),
+        pl.col("valid_to").fill_null(LATEST),
+        "m3_per_t",
+    )
 
 
 @dataclass(frozen=True)
@@ -56,9 +72,17 @@ class FactorBook:
 
     timeline: pl.DataFrame
     suppliers: pl.DataFrame
+    lpg_ratios: pl.DataFrame
 
     @classmethod
-    def of(cls, catalog: pl.DataFrame, chain: pl.DataFrame, specs: pl.DataFrame, suppliers: pl.DataFrame) -> Self:
+    def of(
+        cls,
+        catalog: pl.DataFrame,
+        chain: pl.DataFrame,
+        specs: pl.DataFrame,
+        suppliers: pl.DataFrame,
+        ratios: pl.DataFrame,
+    ) -> Self:
         fuels = (
             catalog.select("fuel", "state", "is_biogenic", usual_unit="unit")
             .join(chain.select("fuel", pl.exclude("fuel").name.prefix("set_")), on="fuel", how="full", coalesce=True)
@@ -69,7 +93,20 @@ class FactorBook:
             pl.col("valid_from").fill_null(EARLIEST).clip(EARLIEST, LATEST),
             pl.col("valid_to").fill_null(LATEST).clip(EARLIEST, LATEST),
         )
-        return cls(_with_values(_stretches(fuels, specs).join(fuels, on="fuel")), suppliers)
+        return cls(_with_values(_stretches(fuels, specs).join(fuels, on="fuel")), suppliers, ratios)
+
+    def with_lpg_ratio(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Add the supplier's `m3_per_t` for each row's `site_id` and `day`, if there is one. A site's own is first."""
+        days = rows.select("site_id", "day").unique()
+        scopes = pl.concat(days.with_columns(scope=scope) for scope in (pl.col("site_id"), pl.lit(_ALL_SITES)))
+        holding = (
+            scopes.join(self.lpg_ratios, on="scope", maintain_order="left_right")
+            .filter(pl.col("day").is_between("valid_from", "valid_to"))
+            .unique(["site_id", "day"], keep="first")
+        )
+        return rows.join(
+            holding.select("site_id", "day", "m3_per_t"), on=["site_id", "day"], how="left", maintain_order="left"
+        )
 
     def scoped(self, wanted: pl.DataFrame) -> pl.DataFrame:
         """Add the `scope` that holds for each row's `site_id` and `fuel`."""
@@ -101,6 +138,8 @@ class FactorBook:
             .then(pl.format("{}; CO2: {}", "hhv_source", "gas_source"))
             .otherwise("factor_source"),
             is_supplied=pl.col("has_own_hhv") & (pl.col("has_own_co2") | is_gas),
+            is_co2_supplied=pl.col("has_own_co2") | is_gas,
+            is_co2_per_unit=pl.col("is_co2_per_unit") | is_gas,
         )
         values = pl.col("hhv_gj_per_unit", "co2_t_per_unit")
         return rows.with_columns(pl.when(~is_barred.fill_null(False)).then(values)).drop("gas_co2", "gas_source")
@@ -180,6 +219,9 @@ def _with_values(stretches: pl.DataFrame) -> pl.DataFrame:
         co2_t_per_unit=pl.when(is_usable).then(co2),
         has_own_hhv=has_own_hhv,
         has_own_co2=has_own_co2,
+        # A supplier's CO2 per unit that came without a heating value: a bill's heating value must not rescale it.
+        is_co2_per_unit=pl.col("spec_co2_t_per_unit").is_not_null() & ~has_own_hhv,
+        has_run_out=pl.col("origin").is_null() & (pl.col("origin").cum_count().over(_KEY) > 0),
         factor_set=pl.when(pl.col("origin").is_null()).then("set_factor_set"),
         hhv_source=hhv_source,
         factor_source=pl.when(has_own_hhv & ~has_own_co2 & ~pl.col("is_biogenic"))

@@ -12,7 +12,7 @@ from fuelswitch.schemas.issue_table import locations, refusal
 from fuelswitch.schemas.issues import WARNINGS, findings, gathered
 from fuelswitch.schemas.messages import Language
 
-_ACCEPTABLE = [*WARNINGS, "unit_slip"]
+_ACCEPTABLE = [*WARNINGS, "unit_slip", "double_metered"]
 _WHERE = pl.Schema(
     {"source": pl.UInt32(), "source_row": pl.UInt32(), "source_column": pl.Categorical(), "fate": inputs.FATE}
 )

@@ -1,7 +1,4 @@
-"""The stage that joins the factors, and adds the pieces up to a row for each stream and month.
-
-A missing factor is NaN here, not null: a sum skips nulls, and the fuel would look like a saving.
-"""
+"""The heating value and CO2 factor of each piece of a record: the row's own, the supplier's, or the set's."""
 
 import polars as pl
 
@@ -9,26 +6,52 @@ from fuelswitch.pipelines.checks.impact import in_use
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.ingest.reference.electricity import TAKES_GRID_FACTOR
 from fuelswitch.pipelines.ingest.reference.factor_book import FACTOR_COLUMNS
+from fuelswitch.pipelines.use.amounts import FIXED, PRICED, PURCHASED
 from fuelswitch.schemas.issues import findings, gathered
 from fuelswitch.schemas.months import AVERAGE, days_between, first_day, label
-from fuelswitch.schemas.sums import total, total_if_any
 
 _NAN = float("nan")
+_ON_THE_BILL = "heating_value of the purchases"
 _VALUES = ("hhv_gj_per_unit", "co2_t_per_unit")
 _PROVENANCE = ("stream", "month", "factor_set", "factor_source", "is_supplied")
 
 
-def join_factors(batch: Batch) -> Batch:
-    pieces = batch.pieces.with_columns(batch.of_stream(name) for name in _VALUES)
-    dated = pieces.clear().with_columns(batch.of_stream(name) for name in _PROVENANCE[2:])
-    if batch.streams["is_dated"].any():
-        dated = _cut_at_new_specs(batch.pieces.filter(batch.of_stream("is_dated")), batch)
-        pieces = pl.concat([pieces.filter(~batch.of_stream("is_dated")), dated.select(pieces.columns)])
-    monthly, grid = _with_grid_factors(_added_up(pieces), batch)
-    dated_factors = pl.concat([dated.select(_PROVENANCE).join(grid, on="stream", how="anti"), grid]).unique()
-    batch = batch.advanced(monthly=monthly, dated_factors=dated_factors, pieces=pl.DataFrame())
-    found, spoiled = _without_factor(batch)
-    return batch.advanced(found, furnaces=batch.spoiling(spoiled))
+def with_factors(pieces: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The pieces with their factors; and, with their provenance, those of streams whose factors vary."""
+    varies = batch.of_stream("is_dated")
+    if "own_hhv" in pieces:
+        varies |= pl.col("stream").is_in(pieces.drop_nulls("own_hhv")["stream"].unique().implode())
+    elif not batch.streams["is_dated"].any():
+        dated = pieces.clear().with_columns(map(batch.of_stream, (*_PROVENANCE[2:], *_VALUES, "has_run_out")))
+        return pieces.with_columns(map(batch.of_stream, _VALUES)), dated
+    steady = pieces.filter(~varies).with_columns(map(batch.of_stream, _VALUES))
+    dated = _cut_at_new_specs(pieces.filter(varies), batch)
+    if "own_hhv" in dated:
+        dated = _with_own_heating_values(dated)
+    # What was invoiced as heat has been carried at a nominal heating value.
+    as_fuel = pl.when("is_heat").then(pl.col("nominal_hhv") / pl.col("hhv_gj_per_unit")).fill_null(1.0)
+    dated = dated.with_columns(pl.col("quantity", PRICED, PURCHASED) * as_fuel)
+    return pl.concat([steady, dated.select(steady.columns)]), dated
+
+
+def _with_own_heating_values(pieces: pl.DataFrame) -> pl.DataFrame:
+    """A row's heating value keeps the CO2 per GJ that holds for its dates."""
+    own, hhv, co2 = pl.col("own_hhv"), pl.col("hhv_gj_per_unit"), pl.col("co2_t_per_unit")
+    has_own = own.is_not_null() & ~pl.col("is_rejected")
+    is_rescaled = has_own & ~pl.col("is_co2_per_unit")
+    source = pl.when("is_biogenic").then(pl.lit(_ON_THE_BILL))
+    source = source.otherwise(pl.format(f"{_ON_THE_BILL}; CO2: {{}}", "factor_source"))
+    return pieces.with_columns(
+        hhv_gj_per_unit=pl.when(has_own).then(own).otherwise(hhv),
+        co2_t_per_unit=pl.when(has_own & pl.col("is_biogenic"))
+        .then(0.0)
+        .when(is_rescaled)
+        .then(co2 * own / hhv)
+        .otherwise(co2),
+        factor_set=pl.when(~has_own).then("factor_set"),
+        factor_source=pl.when(has_own).then(source).otherwise("factor_source"),
+        is_supplied=pl.col("is_supplied") | (has_own & (pl.col("is_biogenic") | pl.col("is_co2_supplied"))),
+    )
 
 
 def _cut_at_new_specs(pieces: pl.DataFrame, batch: Batch) -> pl.DataFrame:
@@ -48,44 +71,7 @@ def _cut_at_new_specs(pieces: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     )
     parts = batch.reference.book.for_furnaces(pieces.join(stretches, on=key, maintain_order="left_right"))
     share = pl.col("days") / days_between(start, end)
-    as_fuel = pl.when("is_heat").then(pl.col("nominal_hhv") / pl.col("hhv_gj_per_unit")).fill_null(1.0)
-    return parts.with_columns(pl.col("quantity") * share * as_fuel, pl.col("amount") * share)
-
-
-def _added_up(pieces: pl.DataFrame) -> pl.DataFrame:
-    quantity = pl.col("quantity")
-    hhv, co2 = (pl.when(quantity != 0).then(pl.col(name).fill_null(_NAN)).otherwise(0.0) for name in _VALUES)
-    rows = pieces.select(
-        "stream",
-        "furnace",
-        "month",
-        "amount",
-        quantity.fill_null(0.0),
-        key=pl.col("stream").cast(pl.Int64) * 2**16 + pl.col("month"),
-        has_fuel=quantity.is_not_null(),
-        energy_gj=quantity.fill_null(0.0) * hhv,
-        co2_t=quantity.fill_null(0.0) * co2,
-        # An amount of zero beside fuel is a blank cell's stand-in, and would water the price down.
-        priced_quantity=pl.when(pl.col("amount") != 0).then(quantity).fill_null(0.0),
-        whole_site_quantity=pl.when("is_shared").then(quantity).fill_null(0.0),
-        invoiced_heat_gj=pl.when("is_heat").then(quantity * hhv).fill_null(0.0),
-    )
-    if not rows["key"].is_sorted():
-        rows = rows.sort("key", maintain_order=True)
-    if not (rows["key"] == rows["key"].shift()).any():
-        return rows.drop("key")
-    sums = ("quantity", "energy_gj", "co2_t", "priced_quantity", "whole_site_quantity", "invoiced_heat_gj")
-    return (
-        rows.set_sorted("key")
-        .group_by("key", maintain_order=True)
-        .agg(
-            pl.col("stream", "furnace", "month").first(),
-            total_if_any(pl.col("amount")),
-            pl.col("has_fuel").any(),
-            *(total(pl.col(name)) for name in sums),
-        )
-        .drop("key")
-    )
+    return parts.with_columns(pl.col("quantity", "amount", FIXED, PRICED, PURCHASED) * share)
 
 
 def with_grid_factor(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
@@ -104,7 +90,7 @@ def with_grid_factor(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     return applied.select(*rows.drop(FACTOR_COLUMNS, strict=False).columns, *FACTOR_COLUMNS)
 
 
-def _with_grid_factors(monthly: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame]:
+def with_grid_factors(monthly: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame]:
     """So that `monthly` and `monitoring` show the same CO2 for a replaced furnace's electricity."""
     streams = batch.streams.filter(TAKES_GRID_FACTOR)
     if streams.is_empty():
@@ -117,6 +103,26 @@ def _with_grid_factors(monthly: pl.DataFrame, batch: Batch) -> tuple[pl.DataFram
     )
     updated = monthly.update(rows.select("stream", "month", co2_t=co2), on=["stream", "month"], maintain_order="left")
     return updated, rows.select(_PROVENANCE)
+
+
+def factor_findings(dated: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, pl.Series]:
+    """Report suppliers' values that ran out and factors that are missing; and name the furnaces that this spoils."""
+    found, spoiled = _without_factor(batch)
+    fell_back = dated.filter("has_run_out", pl.col("quantity") != 0, pl.col("co2_t_per_unit").is_not_null())
+    if fell_back.is_empty():
+        return found, spoiled
+    fell_back = (
+        fell_back.filter(~TAKES_GRID_FACTOR).sort("period_start").unique("stream", keep="first", maintain_order=True)
+    )
+    since = pl.max_horizontal("period_start", "first")
+    ran_out = findings(
+        batch.named(fell_back),
+        "spec_assumption.ran_out",
+        source_value=pl.col("fuel"),
+        since=since,
+        month=since.dt.month_start(),
+    )
+    return gathered([found, ran_out]), spoiled
 
 
 def _without_factor(batch: Batch) -> tuple[pl.DataFrame, pl.Series]:

@@ -1,38 +1,43 @@
-"""Rows that stand twice: overlapping exports, corrections, and two tanker loads in a day."""
+"""Rows that stand twice: overlapping exports, corrected invoices, and two tanker loads in a day."""
 
 import polars as pl
 
 from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.use.corrected_copies import rows_of_corrected_copies
+from fuelswitch.pipelines.use.step import Changes, Step
+from fuelswitch.schemas.use import optional, step_contract, step_named
 
 _IDS = ("invoice_id", "meter_id")
 _EQUAL = ("slot", "is_charge", "value")
+_MONEY = ("amount", "fixed_amount")
 
 
-def find_repeats(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series, list[Fault]]:
-    """Return the rows that count, the numbers of those dropped, and the faults.
-
-    `rows` is sorted by `slot`, one number for a stream and a time, so only neighbours can be repeats.
-    """
+def drop_repeats(rows: pl.DataFrame, batch: Batch) -> Changes:
+    """Count a row that stands in several files once. The rows are sorted by `slot`, so only neighbours can repeat."""
     slot = pl.col("slot")
-    shares_slot = rows.select((slot == slot.shift()).fill_null(False) | (slot == slot.shift(-1)).fill_null(False))
-    if not shares_slot.to_series().any():
-        return rows, rows["row"].clear(), []
-    # Rounding lets 14,000 L equal 14 kL.
-    value = pl.coalesce("quantity", "amount").round_sig_figs(11)
-    alike = rows.filter(shares_slot.to_series()).with_columns(is_charge=pl.col("quantity").is_null(), value=value)
-    in_several_files = pl.col("source").min().over("slot") != pl.col("source").max().over("slot")
-    across = alike.filter(in_several_files)
+    shares_slot = rows.select((slot == slot.shift()) | (slot == slot.shift(-1))).to_series()
+    if not shares_slot.any():
+        return Changes(rows.clear())
+    alike = rows.filter(shares_slot).with_columns(
+        *map(batch.of_row, _IDS),
+        *(optional(rows, name) for name in ("step", "related_row", "fixed_amount")),
+        is_charge=pl.col("quantity").is_null(),
+        # Rounding lets 14,000 L equal 14 kL.
+        value=pl.coalesce("quantity", "amount").round_sig_figs(11),
+    )
+    across = alike.filter(pl.col("source").min().over("slot") != pl.col("source").max().over("slot"))
+    if across.is_empty():
+        return Changes(across, _within_a_file(alike, batch))
     ranked = _ranked(across)
     dropped = ranked.filter(pl.col("place") >= pl.col("wanted"))
     faults = [
         *_dropped(ranked, dropped),
-        *_differing(across),
-        *_within_a_file(alike.join(dropped, on="row", how="anti", maintain_order="left")),
+        *_differing(across, batch),
+        *_within_a_file(alike.join(dropped, on="row", how="anti", maintain_order="left"), batch),
     ]
-    if dropped.height:
-        rows = rows.join(dropped, on="row", how="anti", maintain_order="left")
-        rows = rows.update(_inherited_amounts(ranked), on="row", maintain_order="left")
-    return rows, dropped["row"], faults
+    repeated = dropped.with_columns(step=step_named("repeated"), related_row="other_row")
+    return Changes(pl.concat([repeated, _with_twins_amounts(ranked)], how="diagonal").sort("slot", "row"), faults)
 
 
 def _ranked(rows: pl.DataFrame) -> pl.DataFrame:
@@ -57,12 +62,12 @@ def _ranked(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _inherited_amounts(ranked: pl.DataFrame) -> pl.DataFrame:
-    """A row that stays without an amount takes that of a dropped twin."""
+def _with_twins_amounts(ranked: pl.DataFrame) -> pl.DataFrame:
+    """The rows that stay without an amount, each with that of a dropped twin."""
     stays, nth = pl.col("place") < pl.col("wanted"), pl.int_range(pl.len()).over(_EQUAL)
-    heirs = ranked.filter(stays, pl.col("amount").is_null()).select("row", *_EQUAL, nth=nth)
-    twins = ranked.filter(~stays, pl.col("amount").is_not_null()).select("amount", *_EQUAL, nth=nth)
-    return heirs.join(twins, on=[*_EQUAL, "nth"]).select("row", "amount")
+    unpriced = ranked.filter(stays, pl.col("amount").is_null()).drop(_MONEY).with_columns(nth=nth)
+    twins = ranked.filter(~stays, pl.col("amount").is_not_null()).select(*_MONEY, *_EQUAL, nth=nth)
+    return unpriced.join(twins, on=[*_EQUAL, "nth"])
 
 
 def _dropped(ranked: pl.DataFrame, dropped: pl.DataFrame) -> list[Fault]:
@@ -97,19 +102,24 @@ def _disagreement(rows: pl.DataFrame, *group: str) -> pl.DataFrame:
     )
 
 
-def _differing(rows: pl.DataFrame) -> list[Fault]:
+def _differing(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     is_charge, is_later = pl.col("is_charge"), ~pl.col("is_first_file")
     invoiced = _disagreement(rows.filter(pl.col("invoice_id").is_not_null()), "slot", "is_charge", "invoice_id")
     doubtful = _disagreement(rows.filter(~is_charge).join(invoiced, on="row", how="anti"), "slot")
+    corrected = rows_of_corrected_copies(doubtful, rows.filter(~is_charge), batch)
+    doubtful = doubtful.join(corrected, on="row", how="anti")
     return [
+        Fault("conflicting_rows.copy", corrected),
         Fault("conflicting_rows", invoiced.filter(~is_charge)),
         Fault("possible_duplicate.charge", invoiced.filter(is_charge, is_later)),
         Fault("possible_duplicate.files", doubtful.filter(is_later)),
     ]
 
 
-def _within_a_file(rows: pl.DataFrame) -> list[Fault]:
-    group = [*_EQUAL, "source"]
+def _within_a_file(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+    # Lines of different names, such as 午前便 and 午後便, were not entered twice.
+    group = [*_EQUAL, "source", "charge_type"]
+    rows = rows.with_columns(batch.of_row("charge_type"))
     averages = rows.filter(pl.col("time_form") == "average", ~pl.col("is_charge"))
     rows = rows.filter(pl.col("value") != 0).filter(pl.struct(group).is_duplicated())
     # An id tells rows apart only if all of them have one.
@@ -122,3 +132,6 @@ def _within_a_file(rows: pl.DataFrame) -> list[Fault]:
         Fault("possible_duplicate", twins),
         Fault("possible_duplicate.averages", added.join(twins, on="row", how="anti")),
     ]
+
+
+STEP = Step(drop_repeats, step_contract("repeats", "fixed_amount", "related_row", "step"))

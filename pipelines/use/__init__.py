@@ -1,0 +1,1 @@
+"""From records to use: the fuel that each furnace burned in each month, what it cost, and the days covered."""

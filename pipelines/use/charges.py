@@ -1,0 +1,49 @@
+"""What a line of a bill is for, by the words of `vocabulary/charges.toml`."""
+
+import polars as pl
+
+from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.schemas.words import vocabulary
+
+
+def _any_of(patterns: list[str]) -> str:
+    return "|".join(f"(?:{pattern})" for pattern in patterns)
+
+
+def with_charge_kinds(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """Add each row's `charge_type`, its `kind` (null if it is no known charge), and the `charge` that it belongs to.
+
+    Lines of one `charge` split a quantity, as tiers and loads do. Lines of different ones may repeat it.
+    """
+    words = vocabulary("charges")
+    rows = rows.with_columns(batch.of_row("charge_type"), batch.of_stream("is_piped"))
+    text, kind, is_piped = pl.col("text"), pl.col("kind"), pl.col("is_piped")
+    patterns = {name: _any_of(group) for name, group in words["kinds"].items()}
+    fits = {name: text.str.contains(pattern) for name, pattern in patterns.items()}
+    fits["network"] |= is_piped & text.str.contains(_any_of(words["piped_network"]))
+    plain = pl.col("charge_type").cast(pl.String).str.normalize("NFKC").str.to_lowercase()
+    texts = (
+        rows.select("charge_type", "is_piped")
+        .drop_nulls()
+        .unique()
+        .with_columns(text=plain.str.replace_all(_any_of(words["qualifiers"]), " ").str.strip_chars(" ()"))
+        .with_columns(kind=pl.coalesce(pl.when(holds).then(pl.lit(name)) for name, holds in fits.items()))
+        # 託送従量料金 is the network's charge on the volume, and 従量料金値引 an adjustment.
+        .with_columns(
+            kind=pl.when(kind == "duty")
+            .then(pl.lit("adjustment"))
+            .when(kind == "usage")
+            .then(pl.coalesce(*(pl.when(fits[name]).then(pl.lit(name)) for name in ("adjustment", "network")), kind))
+            .otherwise(kind)
+        )
+    )
+    without_steps = text.str.replace_all(rf"{patterns['tier']}|\d|\W", "")
+    charge = (
+        pl.when(kind.is_in(["adjustment", "network", "other"]))
+        .then(without_steps)
+        .when(is_piped & kind.is_in(["usage", "supply"]) & ~fits["tier"])
+        .then(text.str.extract(f"({patterns['usage']}|{patterns['supply']})"))
+    )
+    texts = texts.select("charge_type", "is_piped", "kind", charge=charge)
+    rows = rows.join(texts, on=["charge_type", "is_piped"], how="left", maintain_order="left")
+    return rows.with_columns(pl.col("charge").fill_null(""))
