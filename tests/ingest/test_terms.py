@@ -86,7 +86,8 @@ def test_units_with_their_sizes():
             ("gal", 1000): "千ガロン|kGal|thousand gallons",
             ("Nm3", 10_000): "万Nm3",
             ("Gcal", 0.001): "Mcal",
-            None: "ドラム|kg/t|L/日|%|MBtu|0 L|103 kg|1.500 kg|kg (lb)|therm (1,000 Btu)|kWh (Hi)|千円|万|",
+            None: "ドラム|kg/t|L/日|%|MBtu|0 L|103 kg|1.500 kg|kg (lb)|"
+            "kg (2)|kL (2024)|t*2|therm (1,000 Btu)|kWh (Hi)|千円|万|",
         },
     )
     assert lexicon(units={"drum": "200 L"}).sized_unit("Drum") == ("L", 200)

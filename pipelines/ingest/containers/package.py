@@ -23,7 +23,9 @@ class Package:
         return name.lower() in self._parts
 
     def part(self, name: str) -> bytes:
-        return self._zip.read(self._parts[name.lower()])
+        part = self._parts[name.lower()]
+        check_limit("unpacked", part.file_size, MAX_UNPACKED_BYTES)
+        return self._zip.read(part)
 
     def check_size(self) -> None:
         check_limit("unpacked", sum(part.file_size for part in self._parts.values()), MAX_UNPACKED_BYTES)

@@ -69,17 +69,22 @@ def find_strays(filled: Collection[Position]) -> set[Position]:
     One such cell would have the whole rectangle up to it allocated.
     """
     strays: set[Position] = set()
-    extent = []
     for axis, far in enumerate(_FAR):
         lines = sorted(at[axis] for at in filled if at not in strays)
         last = range(max(len(lines) - _MOST_STRAYS, 1), len(lines))
-        kept = next((at for at in last if lines[at] - lines[at - 1] > far), len(lines))
-        if kept < len(lines):
-            strays |= {at for at in filled if at[axis] >= lines[kept]}
-        extent.append(lines[kept - 1] + 1 if lines else 0)
-    check_limit("columns", extent[1], MAX_COLUMNS)
-    check_limit("cells", extent[0] * extent[1], MAX_SHEET_CELLS)
+        if first_far := next((lines[at] for at in last if lines[at] - lines[at - 1] > far), None):
+            strays |= {at for at in filled if at[axis] >= first_far}
+    height, width = (max((at[axis] + 1 for at in filled if at not in strays), default=0) for axis in (0, 1))
+    check_limit("columns", width, MAX_COLUMNS)
+    check_limit("cells", height * width, MAX_SHEET_CELLS)
     return strays
+
+
+def is_compact(rows: Collection[int], columns: Collection[int]) -> bool:
+    """Whether a sheet with these filled rows and columns is within the limits, and has no room for a stray cell."""
+    height, width = max(rows, default=0) + 1, max(columns, default=0) + 1
+    has_no_gap = height - len(rows) < _FAR[0] and width - len(columns) < _FAR[1]
+    return has_no_gap and width <= MAX_COLUMNS and height * width <= MAX_SHEET_CELLS
 
 
 def texts_of(values: Iterable[Sequence[object]]) -> list[list[str]]:

@@ -14,6 +14,7 @@ from fuelswitch.pipelines.ingest.containers.sheets import (
     Content,
     as_percent,
     find_strays,
+    is_compact,
     is_percent_format,
     lazy_sheet,
     texts_of,
@@ -67,7 +68,7 @@ class _Workbook:
         xml = self._package.part(path)
         if prefix := _PREFIX.search(xml, 0, 500):
             xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
-        strays = find_strays([_position(*at) for at in _FILLED.findall(xml)]) if _DISTANT.search(xml) else set()
+        strays = _strays(xml)
         if strays:
             xml = _CELL.sub(lambda cell: b"" if _position(cell[1], cell[2]) in strays else cell[0], xml)
         values = (
@@ -89,6 +90,14 @@ class _Workbook:
         for at, about, _ in _cells_with(_ANY_FORMULA if has_only_zeros else _WITHOUT_RESULT, xml):
             if not _NOT_A_NUMBER.search(about):
                 yield at, UNCALCULATED
+
+
+def _strays(xml: bytes) -> set[Position]:
+    filled = _FILLED.findall(xml) if _DISTANT.search(xml) else []
+    rows, columns = {digits for _, digits in filled}, {letters for letters, _ in filled}
+    if is_compact([int(digits) - 1 for digits in rows], [_column_number(letters) for letters in columns]):
+        return set()
+    return find_strays([_position(*at) for at in filled])
 
 
 def _cells_with(mark: re.Pattern[bytes] | None, xml: bytes) -> Iterator[tuple[Position, bytes, bytes]]:

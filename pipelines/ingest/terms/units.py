@@ -18,7 +18,8 @@ from fuelswitch.schemas.words import fold, vocabulary
 _PER_TIME = re.compile(r"(?:/|\bper )\s*(?:(年度?|y|yr|year|a|annum)|月|mo|month)\W*$", re.IGNORECASE)
 _SIZE = r"10\^[0-9]|['’]?000'?s?|[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+(?:\.[0-9]+)?"
 _SIZE_FIRST = re.compile(rf"[x×*]?\s*({_SIZE})\s*(\D.*)", re.IGNORECASE)
-_SIZE_LAST = re.compile(rf"(.+?)\s*(?:[x×*]|\([x×]?|\bin )\s*({_SIZE})\)?", re.IGNORECASE)
+# After a unit only a power of ten is a size: kg (2) has a footnote.
+_SIZE_LAST = re.compile(r"(.+?)\s*(?:[x×*]|\([x×]?|\bin )\s*(10\^[0-9]|['’]?000'?s?|10*(?:,000|0)+)\)?", re.IGNORECASE)
 # A power of ten that lost its superscript, and a point that may group thousands.
 _UNCLEAR_SIZE = re.compile(r"10[2-69]|[1-9][0-9]{0,2}\.[0-9]{3}")
 _SCALE = re.compile(r"[x×*'’]|10\^|1?,?000(?![0-9])")
