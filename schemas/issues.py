@@ -58,6 +58,7 @@ WARNINGS = {
     "spec_assumption": "A fuel's values leave something open, and a stated default was taken.",
     "not_read": "A file, a sheet or a value was left alone.",
     "late_records": "A furnace's recent months have not arrived, although the site's usual delay has passed.",
+    "total_mismatch": "A file's own total is not the sum of the rows that were read.",
     "missing_site": "A site's records stopped arriving, or are gone since the last run.",
     "future_as_of": "The date of the run is in the future.",
     "unreachable_target": "No choice of options reaches the reduction target.",

@@ -22,7 +22,8 @@ class Defaults(_Table):
 
     site_id: str | None = None
     fuel: str | None = None
-    unit: str | None = None
+    # One unit, or one for each fuel.
+    unit: str | dict[str, str] | None = None
     price_unit: str | None = None
 
 
@@ -47,6 +48,7 @@ class Settings(_Table):
     currency: str = "JPY"
     language: Language = "en"
     fiscal_year_start_month: Annotated[int, Field(ge=1, le=12)] = 4
+    fiscal_year_named_for: Literal["start", "end"] = "start"
     target_fuel: str | None = None
     factor_sets: FactorSets = ("moe-furnace-1.0", "jp-shk-2024", "rieti-2013")
     invoice_m3_to_nm3: Annotated[float, Field(ge=0.7, le=1.2)] = 0.9282
@@ -62,6 +64,7 @@ class Settings(_Table):
     fuels: dict[str, str] = {}
     units: dict[str, str] = {}
     sites: dict[str, str] = {}
+    furnaces: dict[str, str] = {}
     exchange_rates: dict[str, Annotated[float, Field(gt=0, le=1e9)]] = {}
     defaults: Defaults = Defaults()
     economics: Economics | None = None

@@ -1,7 +1,6 @@
-"""Files on their way to one Table. Those of one layout are parsed and checked together."""
+"""Files on their way to one Table: each is opened, given a recipe and applied, and those alike are parsed together."""
 
 import hashlib
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,193 +8,171 @@ from typing import Any
 
 import polars as pl
 
-from fuelswitch.pipelines.ingest.containers.delimited import read_together, separator_of
+from fuelswitch.pipelines.ingest.apply.block import Block, Origin
+from fuelswitch.pipelines.ingest.apply.columns import columnar_block
+from fuelswitch.pipelines.ingest.apply.files import Applied, origin_of
+from fuelswitch.pipelines.ingest.apply.rows import parse_block
+from fuelswitch.pipelines.ingest.containers.delimited import read_delimited, read_together, separator_of
 from fuelswitch.pipelines.ingest.containers.disk import read_bytes
-from fuelswitch.pipelines.ingest.containers.grid import Form, Grid, Unreadable
+from fuelswitch.pipelines.ingest.containers.grid import Form, Sheet, Unreadable
 from fuelswitch.pipelines.ingest.containers.opening import Text, open_file
-from fuelswitch.pipelines.ingest.shapes.blocks import Origin, block_of
-from fuelswitch.pipelines.ingest.shapes.doubts_around import doubts_around
-from fuelswitch.pipelines.ingest.shapes.given import given_for
-from fuelswitch.pipelines.ingest.shapes.headings import Headings
-from fuelswitch.pipelines.ingest.shapes.layout import TIME_COLUMNS, Layout
-from fuelswitch.pipelines.ingest.shapes.names import Place, site_of_file
-from fuelswitch.pipelines.ingest.shapes.row_marks import merged_sums
-from fuelswitch.pipelines.ingest.shapes.sections import Section, sections_of
-from fuelswitch.pipelines.ingest.sheet_choice import chosen_sheets
-from fuelswitch.pipelines.ingest.table import SOURCE_COLUMNS, Table, row_schema
-from fuelswitch.pipelines.ingest.values.rows import parse_block
-from fuelswitch.schemas.issues import finding, gathered
+from fuelswitch.pipelines.ingest.context import Context
+from fuelswitch.pipelines.ingest.propose.headings import headings_of
+from fuelswitch.pipelines.ingest.propose.names import Location, site_of_file
+from fuelswitch.pipelines.ingest.propose.tidy import sole_header, tidy_proposal, tidy_table, untidy_parts
+from fuelswitch.pipelines.ingest.propose.workbook import SheetPlan, plan_file
+from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, Proposal
+from fuelswitch.pipelines.ingest.recipes.recipe import Recipe
+from fuelswitch.pipelines.ingest.table import SOURCE_COLUMNS, Table
 
-_SMALL_BYTES = 1_000_000
-_NUMBER_CELL = re.compile(rb'(?:^|[,;\t|])"?-?[0-9][-0-9.,/]*"?(?:[,;\t|\r\n]|$)')
+Source = dict[str, Any]
 
 
 @dataclass
-class _Text:
-    """A small text file that waits for others with the same header."""
+class _TidyFile:
+    """A file that waits for others with the same header."""
 
-    source: dict[str, Any]
-    text: bytes
-    encoding: str
+    source: Source
+    text: Text
+    proposal: Proposal
 
 
 @dataclass
-class _Group:
-    origins: list[Origin] = field(default_factory=list)
-    bodies: list[pl.DataFrame] = field(default_factory=list)
-
-
 class Chunk:
-    """`numbers` hands out the source numbers of the whole portfolio."""
+    """`numbers` hands out the source numbers of the whole portfolio. With `keeps_plans`, `plans` has each file's."""
 
-    def __init__(self, reader: Headings, numbers: Iterator[int]) -> None:
-        self._reader, self._numbers = reader, numbers
-        self._sources: dict[int, dict[str, Any]] = {}
-        self._findings: list[pl.DataFrame] = []
-        self._waiting: dict[bytes, list[_Text]] = {}
-        self._groups: dict[tuple[Layout, frozenset[str]], _Group] = {}
-        self._excused: set[str] = set()
-        self.rows = 0
+    numbers: Iterator[int]
+    keeps_plans: bool = False
+    rows: int = 0
+    plans: dict[str, list[SheetPlan]] = field(default_factory=dict)
+    _sources: dict[int, Source] = field(default_factory=dict)
+    _tidy: dict[tuple[Context, bytes, str, frozenset[str]], list[_TidyFile]] = field(default_factory=dict)
+    _applied: Applied = field(default_factory=Applied)
+    _excused: set[str] = field(default_factory=set)
 
-    def add(self, path: Path, name: str, *, may_be_empty: bool) -> None:
-        source: dict[str, Any] = {
-            "source": next(self._numbers),
-            "source_file": name,
-            "table": self._reader.contract.name,
-        }
-        if self._reader.is_purchases:
-            source["site_hint"] = site_of_file(Place(name), self._reader.lexicon)
-        if may_be_empty:
-            self._excused.add(name)
+    def add(self, path: Path, name: str, context: Context, recipe: Recipe, *, may_be_empty: bool) -> None:
+        source: Source = {"source": next(self.numbers), "source_file": name, "table": context.contract.name}
         self._sources[source["source"]] = source
+        self._applied.contract = context.contract
+        self._excused |= {name} if may_be_empty else set()
         try:
             data = read_bytes(path)
             source["sha256"] = hashlib.sha256(data).hexdigest()
-            opened = open_file(data, self._reader.lexicon.settings.encoding)
+            opened = open_file(data, context.lexicon.settings.encoding)
             if not isinstance(opened, Text):
-                self._add_grids(source, [sheet.grid() for sheet in opened])
-                return
-            text = _Text(source, opened.text, opened.encoding)
-            if len(text.text) < _SMALL_BYTES and (header := _sole_header(text.text)):
-                self._waiting.setdefault(header, []).append(text)
-                self.rows += text.text.count(b"\n")
-            else:
-                self._add_text(text)
+                self._add_sheets(source, opened, context, recipe)
+            elif recipe.tables or not self._wait_as_tidy(source, opened, context):
+                self._add_sheets(source, [Sheet(None, False, opened.grid)], context, recipe)
         except Unreadable as fault:
-            self._note(source, fault.key, **fault.details)
+            self._note(source, context, Doubt(fault.key, fault.details))
 
     def table(self) -> Table:
-        for texts in self._waiting.values():
-            for text in [] if len(texts) > 1 and self._add_together(texts) else texts:
-                self._add_text(text)
-        parts = [pl.DataFrame(schema=row_schema(self._reader.contract))]
-        for (layout, _), group in self._groups.items():
-            block = block_of(layout, group.origins, group.bodies, self._reader)
-            if block.cells.height:
-                rows, found = parse_block(block, self._reader)
-                parts.append(rows)
-                self._findings.append(found)
-            self._describe(layout, group.origins)
-        rows = pl.concat(parts)
-        self._note_empty_files(rows)
-        found = gathered(self._findings).sort("source", "source_row", maintain_order=True)
+        for (context, _, separator, _), files in self._tidy.items():
+            for file in self._add_tidy(files, separator, context):
+                try:
+                    self._add_sheets(file.source, [Sheet(None, False, file.text.grid)], context, Recipe())
+                except Unreadable as fault:
+                    self._note(file.source, context, Doubt(fault.key, fault.details))
+        applied = self._applied
+        applied.parse()
+        for origin in reversed(applied.origins):
+            self._sources[origin.source] |= origin.description()
+        self._note_empty_files(applied.sources_with_rows)
+        rows, found = applied.frames()
         return Table(rows, found, pl.DataFrame(list(self._sources.values()), schema=SOURCE_COLUMNS).sort("source"))
 
-    def _note(self, source: dict[str, Any], key: str, **details: str) -> None:
+    def _note(self, source: Source, context: Context, doubt: Doubt) -> None:
         source["is_noted"] = True
-        self._findings.append(finding(key, source=source["source"], **details))
+        self._hint(source, context)
+        self._applied.note(source["source"], doubt)
 
-    def _add_text(self, text: _Text) -> None:
-        try:
-            self._add_grids(text.source, [Text(text.text, text.encoding).grid()])
-        except Unreadable as fault:
-            self._note(text.source, fault.key, **fault.details)
+    def _hint(self, source: Source, context: Context) -> None:
+        if context.is_purchases and "site_hint" not in source:
+            place = Location(source["source_file"])
+            named = site_of_file(place, context.lexicon)
+            is_sure = named in context.lexicon.sites or not context.lexicon.sites
+            source["site_hint"] = named if is_sure else context.named("site_id", place.stem) or named
 
-    def _add_grids(self, file: dict[str, Any], grids: list[Grid]) -> None:
-        sheets = chosen_sheets(grids, file["source_file"], self._reader)
-        names = tuple(sheet.grid.sheet or "" for sheet in sheets if sheet.sections)
-        for at, (grid, sections, key, details) in enumerate(sheets):
-            source = file if at == 0 else file | {"source": next(self._numbers), "is_noted": False}
-            source["source_sheet"] = grid.sheet
-            self._sources[source["source"]] = source
-            if key:
-                self._note(source, key, **details)
-            for section in sections:
-                place = Place(file["source_file"], grid.sheet, names)
-                group, origin = self._origin(section, place, grid.form, source["source"], file["source"])
-                body = grid.cells.slice(section.start, section.end - section.start)
-                body = body.with_row_index("source_row", section.start + 1)
-                marks = merged_sums(grid, section.layout) | {"origin": pl.lit(origin, pl.UInt32)}
-                group.bodies.append(body.with_columns(**marks))
-                self.rows += body.height * len(section.layout.series)
-
-    def _add_together(self, texts: list[_Text]) -> bool:
-        """Parse files of one plain header in one call. False if each needs a look of its own."""
-        separator = separator_of(texts[0].text)
-        try:
-            read = read_together([text.text for text in texts], separator)
-        except Unreadable:
+    def _wait_as_tidy(self, source: Source, text: Text, context: Context) -> bool:
+        if not (header := sole_header(text.text)):
             return False
-        sections = sections_of(read[0].head(read[1][0]), self._reader) if read else []
-        if not read or len(sections) != 1 or sections[0].start != 1:
+        reader, separator = headings_of(context), separator_of(header)
+        table = tidy_table(header, separator, reader)
+        if not table or not (proposal := tidy_proposal(table, source["source_file"], reader)):
             return False
-        section, (cells, heights) = sections[0], read
-        is_dated = section.layout.names & set(TIME_COLUMNS)
-        if (
-            section.layout.is_wide
-            or section.stated
-            or section.doubts
-            or not is_dated
-            or not section.layout.names & {"quantity"}
-        ):
-            return False
-        for text in texts:
-            number, form = text.source["source"], Form("CSV", text.encoding, separator)
-            group, last = self._origin(section, Place(text.source["source_file"]), form, number, number)
-        files = pl.DataFrame({"height": heights}).with_row_index("origin", last + 1 - len(texts))
-        places = files.select("origin", source_row=pl.int_ranges(1, pl.col("height") + 1, dtype=pl.UInt32)).explode(
-            "source_row"
-        )
-        body = cells.with_columns(places).select("source_row", *cells.columns, "origin")
-        group.bodies.append(body.filter(pl.col("source_row") > 1))
+        key = context, header, separator, frozenset(proposal.table.fields)
+        self._tidy.setdefault(key, []).append(_TidyFile(source, text, proposal))
+        self.rows += text.text.count(b"\n")
         return True
 
-    def _origin(self, section: Section, place: Place, form: Form, source: int, file: int) -> tuple[_Group, int]:
-        given = given_for(section.layout, place, section.stated, self._reader)
-        doubts = section.doubts + doubts_around(place, section.layout, given, section.stated, self._reader)
-        group = self._groups.setdefault((section.layout, frozenset(given).intersection(TIME_COLUMNS)), _Group())
-        group.origins.append(Origin(source, file, form, section.start, given, doubts))
-        return group, len(group.origins) - 1
+    def _add_tidy(self, files: list[_TidyFile], separator: str, context: Context) -> list[_TidyFile]:
+        """Apply one recipe to whole columns of all the files. Returns those that turn out not to be tidy."""
+        try:
+            read = read_together([file.text.text for file in files], separator) if len(files) > 1 else None
+            if read is None and len(files) > 1:
+                return [odd for file in files for odd in self._add_tidy([file], separator, context)]
+            cells = read[0] if read else read_delimited(files[0].text.text, separator)
+        except Unreadable:
+            return (
+                files
+                if len(files) == 1
+                else [odd for file in files for odd in self._add_tidy([file], separator, context)]
+            )
+        heights = pl.DataFrame({"height": read[1] if read else [cells.height]}).with_row_index("part")
+        places = heights.select("part", source_row=pl.int_ranges(1, pl.col("height") + 1, dtype=pl.UInt32))
+        body = (
+            cells.with_columns(places.explode("source_row")).filter(pl.col("source_row") > 1)
+            if read
+            else (cells.with_row_index("source_row", 1).slice(1).with_columns(part=pl.lit(0, pl.UInt32)))
+        )
+        origins: list[Origin] = []
+        for file in files:
+            number, form = file.source["source"], Form("CSV", file.text.encoding, separator)
+            origins.append(origin_of(file.proposal, number, number, form, [], file.source["source_file"], context))
+        block: Block = columnar_block(body, origins, context)[0]
+        rows, _ = parse_block(block, context)
+        untidy = untidy_parts(block, body, rows, headings_of(context))
+        if untidy:
+            rows = rows.filter(~block.cells["part"].is_in(untidy))
+        self._applied.add_parsed(rows, [origin for at, origin in enumerate(origins) if at not in untidy])
+        for at, file in enumerate(files):
+            if self.keeps_plans and at not in untidy:
+                self.plans[file.source["source_file"]] = [SheetPlan(None, file.text.grid(), [file.proposal])]
+            if "site_id" in origins[at].constants:
+                file.source["site_hint"] = origins[at].constants["site_id"]
+        return [files[at] for at in sorted(untidy)]
 
-    def _describe(self, layout: Layout, origins: list[Origin]) -> None:
-        headers = [" ".join(heading.text.split()) for heading in layout.headings]
-        used: dict[str, dict[str, None]] = {}
-        for at, name in sorted((at, name) for series in layout.series for name, at in series.columns.items()):
-            used.setdefault(name, {})[headers[at]] = None
-        columns = "\n".join(f"{' / '.join(texts)} → {name}" for name, texts in used.items())
-        unused = "\n".join(headers[at] for at in layout.unused if headers[at])
-        for origin in reversed(origins):
-            shown = {name: value for name, value in origin.given.items() if name not in ("titled_year", "first_month")}
-            assumed = "\n".join(f"{name} = {value}" for name, value in (shown | origin.decided).items())
-            self._sources[origin.source] |= {
-                "read_as": str(origin.form),
-                "header_row": origin.header_row,
-                "columns": columns,
-                "unused_columns": unused,
-                "assumed": assumed,
-            }
+    def _add_sheets(self, file: Source, sheets: list[Sheet], context: Context, recipe: Recipe) -> None:
+        name = file["source_file"]
+        plans = plan_file(sheets, name, recipe.tables, headings_of(context))
+        self._hint(file, context)
+        if self.keeps_plans:
+            self.plans[name] = plans
+        tables = []
+        for at, plan in enumerate(plans):
+            source = file if at == 0 else file | {"source": next(self.numbers), "is_noted": False}
+            source["source_sheet"] = plan.name
+            self._sources[source["source"]] = source
+            for doubt in plan.doubts:
+                self._note(source, context, doubt)
+            if plan.grid and plan.proposals:
+                head = plan.grid.head(200)
+                origins = [
+                    origin_of(p, source["source"], file["source"], plan.grid.form, head, name, context)
+                    for p in plan.proposals
+                ]
+                tables.append((plan.grid, origins))
+                if site := origins[0].constants.get("site_id"):
+                    source["site_hint"] = site
+                if plan.grid.strays:
+                    self._applied.note(
+                        source["source"], Doubt("not_read.stray_cells", {"cells": ", ".join(plan.grid.strays)})
+                    )
+        self.rows += self._applied.add_file(tables, context)
 
-    def _note_empty_files(self, rows: pl.DataFrame) -> None:
-        filled = set(rows["source"].unique())
+    def _note_empty_files(self, filled: set[int]) -> None:
         files = {source["source_file"] for number, source in self._sources.items() if number in filled}
         for number, source in self._sources.items():
             if number not in filled and not source.get("is_noted"):
                 is_excused = source["source_file"] in files or source["source_file"] in self._excused
-                self._note(source, "not_read.no_rows" if is_excused else "unreadable_file.no_rows")
-
-
-def _sole_header(text: bytes) -> bytes | None:
-    """The first line, if the second and the last hold numbers: then there is no row of units and no footnote."""
-    header, _, rest = text.partition(b"\n")
-    second, last = rest[:2000].partition(b"\n")[0], rest[-2000:].rstrip().rpartition(b"\n")[2]
-    return header if _NUMBER_CELL.search(second) and _NUMBER_CELL.search(last) else None
+                self._applied.note(number, Doubt("not_read.no_rows" if is_excused else "unreadable_file.no_rows"))

@@ -4,6 +4,7 @@ import codecs
 import re
 import tomllib
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
@@ -12,8 +13,9 @@ from pydantic import BaseModel, ValidationError
 from fuelswitch.factor_db.store import FactorStore
 from fuelswitch.pipelines.ingest.containers.decoding import decoded
 from fuelswitch.pipelines.ingest.containers.grid import Unreadable
+from fuelswitch.pipelines.ingest.context import kinds_of
 from fuelswitch.pipelines.ingest.lexicon import IGNORE, Lexicon, meanings, plain
-from fuelswitch.pipelines.ingest.shapes.headings import kinds_of
+from fuelswitch.pipelines.ingest.recipes.recipe import Recipe
 from fuelswitch.pipelines.ingest.values.dates import sole_reading
 from fuelswitch.schemas.inputs import OWN_FACTORS, PURCHASES, SIDE_TABLES, UNITS
 from fuelswitch.schemas.issues import Refusal
@@ -99,7 +101,7 @@ def _tidied(written: dict[str, Any]) -> dict[str, Any]:
         elif key == "language":
             tidy[key] = meanings("words", "languages").get(fold(value), value)
         else:
-            tidy[key] = fold(value) if key in ("date_order", "base_period") else plain(value)
+            tidy[key] = fold(value) if key in ("date_order", "base_period", "fiscal_year_named_for") else plain(value)
     if isinstance(as_of := tidy.get("as_of"), date) and not 1950 <= as_of.year <= 2099:
         raise Refusal("settings.date", value=as_of)
     return tidy
@@ -141,6 +143,22 @@ def resolved(lexicon: Lexicon, own_sets: Iterable[str]) -> Settings:
             return (None if "/" in word else lexicon.unit(word)) or word
         raise _not_one_of(key, word, UNITS)
 
+    def sized(key: str, word: str) -> str:
+        bare = Lexicon(Settings(currency=settings.currency), lexicon.as_of)
+        return word if not bare.unit(word) and bare.sized_unit(word) else unit(key, word)
+
+    def default(name: str, word: str | dict[str, str]) -> str | dict[str, str]:
+        key = f"defaults.{name}"
+        if isinstance(word, dict):
+            return {fuel(key, own): default(name, each) for own, each in word.items()}  # type: ignore[misc]
+        return (
+            fuel(key, word)
+            if name == "fuel"
+            else word
+            if name == "unit" and not lexicon.unit(word) and lexicon.sized_unit(word)
+            else unit(key, word)
+        )
+
     def chain(key: str, names: tuple[str, ...]) -> tuple[str, ...]:
         for name in names:
             if name not in own_sets and fold(name) not in sets:
@@ -155,14 +173,11 @@ def resolved(lexicon: Lexicon, own_sets: Iterable[str]) -> Settings:
         }
         return old.model_copy(update={key: value for key, value in new.items() if value})
 
-    for table in ("columns", "fuels", "units", "sites"):
+    for table in ("columns", "fuels", "units", "sites", "furnaces"):
         for key, word in getattr(settings, table).items():
             if key in Settings.model_fields and fold(word) not in (*columns, IGNORE):
                 raise Refusal("settings.misplaced", key=key, table=table)
-    checks = {"fuel": fuel, "unit": unit, "price_unit": unit}
-    defaults = {
-        k: check(f"defaults.{k}", word) for k, check in checks.items() if (word := getattr(settings.defaults, k))
-    }
+    defaults = {k: default(k, word) for k in ("fuel", "unit", "price_unit") if (word := getattr(settings.defaults, k))}
     return settings.model_copy(
         update={
             "target_fuel": fuel("target_fuel", settings.target_fuel) if settings.target_fuel else None,
@@ -171,8 +186,28 @@ def resolved(lexicon: Lexicon, own_sets: Iterable[str]) -> Settings:
             "fuels": {
                 w: IGNORE if fold(ours) == IGNORE else fuel(f"fuels.{w}", ours) for w, ours in settings.fuels.items()
             },
-            "units": {word: unit(f"units.{word}", ours) for word, ours in settings.units.items()},
+            "units": {word: sized(f"units.{word}", ours) for word, ours in settings.units.items()},
             "defaults": settings.defaults.model_copy(update=defaults),
             "scenarios": {name: scenario(name, old) for name, old in settings.scenarios.items()},
         }
     )
+
+
+def overlaid(lexicon: Lexicon, recipe: Recipe) -> Lexicon:
+    """The lexicon for a recipe's files: its settings over the portfolio's, and its words before the portfolio's."""
+    if not recipe.settings:
+        return lexicon
+    base = lexicon.settings
+    try:
+        own = settings_of(dict(recipe.settings))
+        given: dict[str, Any] = {}
+        for key in recipe.settings:
+            value, under = getattr(own, key), getattr(base, key)
+            if isinstance(value, Defaults):
+                value = under.model_copy(update=value.model_dump(exclude_unset=True))
+            given[key] = under | value if isinstance(value, dict) else value
+        merged = replace(lexicon, settings=base.model_copy(update=given))
+        return replace(lexicon, settings=resolved(merged, factor_set_names(base)))
+    except Refusal as fault:
+        texts = {lang: fault.text(lang).removeprefix("portfolio.toml: ") for lang in ("en", "ja")}
+        raise Refusal("recipe.setting", path=recipe.path, reason=texts[base.language]) from None

@@ -37,7 +37,7 @@ def write_portfolio(folder: Path, lang: Language) -> list[Path]:
     try:
         if taken := next((path for path in files if path.exists()), None):
             raise Refusal("init.exists", path=taken)
-        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "purchases").mkdir(parents=True, exist_ok=True)
         for path, content in files.items():
             with path.open("xb") as file:
                 file.write(content)

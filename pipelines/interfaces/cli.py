@@ -80,25 +80,32 @@ def run(
 
 @app.command
 def check(
-    portfolio: Portfolio = INPUTS, /, *, as_of: AsOf = None, target_fuel: TargetFuel = None, lang: Lang = None
+    portfolio: Portfolio = INPUTS,
+    /,
+    *,
+    as_of: AsOf = None,
+    target_fuel: TargetFuel = None,
+    lang: Lang = None,
+    verbose: Annotated[bool, Parameter(help="List every site and question, and how each file was read.")] = False,
+    write_recipes: Annotated[bool, Parameter(help="Save what was proposed for each file that has no recipe.")] = False,
 ) -> int:
-    """Read and validate a portfolio, and say how each file was understood. Writes nothing; exits as run would."""
+    """Read and validate a portfolio: a line for each site, then the open questions. Exits as run would."""
+    from fuelswitch.pipelines.ingest import open_portfolio
     from fuelswitch.pipelines.ingest.batches.spill import SpillStore
-    from fuelswitch.pipelines.interfaces.terminal.issues import print_issues
-    from fuelswitch.pipelines.interfaces.terminal.summary import coverage_line
-    from fuelswitch.pipelines.interfaces.terminal.understanding import print_understanding
+    from fuelswitch.pipelines.ingest.preview import save_proposed
+    from fuelswitch.pipelines.interfaces.terminal.check import print_check
     from fuelswitch.pipelines.running import stages
 
     console = plain_console()
     job = Job(portfolio, as_of=day_of(as_of), target_fuel=target_fuel, formats=(), lang=lang)
+    if write_recipes and portfolio.is_file():
+        raise Refusal("recipe.needs_folder", path=portfolio)
     with one_core_if_small(portfolio), closing(SpillStore()) as spill:
         results = stages.calculate(job, stages.DirectRunner(), spill)
-    print_understanding(console, results.sources, results.findings, results.lang)
-    console.print(
-        say("summary.rows", results.lang, **{fate: f"{count:,}" for fate, count in results.row_counts.items()})
-    )
-    console.print(coverage_line(results))
-    print_issues(console, results.table("issues"), results.lang, per_code=20)
+        print_check(console, results, verbose=verbose)
+        if write_recipes:
+            count = len(save_proposed(open_portfolio(portfolio, as_of=job.as_of, target_fuel=target_fuel)))
+            console.print(say("check.recipes_written", results.lang, folder=portfolio / "recipes", count=count))
     return PUBLISHED_WITH_ERRORS if results.error_count else PUBLISHED
 
 
@@ -199,7 +206,12 @@ def main(arguments: list[str]) -> int:
         from fuelswitch.pipelines.interfaces.terminal.refusal import print_refusal
 
         bound.apply_defaults()
-        print_refusal(refusal, bound.arguments.get("lang"), bound.arguments.get("portfolio"))
+        print_refusal(
+            refusal,
+            bound.arguments.get("lang"),
+            bound.arguments.get("portfolio"),
+            verbose=bound.arguments.get("verbose", False),
+        )
         return REFUSED
     except KeyboardInterrupt:
         return 130

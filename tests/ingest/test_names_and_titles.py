@@ -66,7 +66,6 @@ def test_a_title_merged_over_a_table_of_months_gives_their_year(read, workbook, 
         ("年月,燃料,使用量(L)(100L単位)\n2025-04,灯油,10", "unknown_unit.header"),
         ("年月,燃料,使用量(m3)(標準状態)\n2025-04,都市ガス,10", "unknown_unit.header"),
         ("検針期間: 前月21日～当月20日\n燃料,使用量(kL)\n灯油,10", "missing_column.part_year"),
-        ("年月,燃料,使用量(kL)(×10)\n2025-04,灯油,10", "unknown_unit.header"),
     ],
 )
 def test_a_figure_for_another_time_or_scale_does_not_pass_for_the_rows_own(read, text, key):
@@ -96,6 +95,10 @@ def test_a_title_that_stands_on_every_month_yields_to_their_names(read, workbook
 @pytest.mark.parametrize("header", ["(Nm3)(標準状態)", "(m3)(標準熱量45MJ)", "(m3)(千葉工場)", "(m3)(Tank 100)"])
 def test_a_note_that_does_not_change_the_unit(read, header):
     assert read(f"燃料,使用量{header}\n都市ガス,10").good("quantity") == [10]
+
+
+def test_a_multiple_beside_the_unit_of_a_header(read):
+    assert read("年月,燃料,使用量(kL)(×10)\n2025-04,灯油,10").good("quantity", "unit") == [(100, "kL")]
 
 
 def test_both_halves_are_a_year_and_the_fuel_to_come_is_not_the_files(read):

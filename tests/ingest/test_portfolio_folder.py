@@ -9,9 +9,10 @@ import pytest
 from rich.console import Console
 
 from fuelswitch.pipelines.ingest import language_of, open_portfolio, portfolio, read_file, read_purchases
+from fuelswitch.pipelines.ingest.questions import questions_of, register_rows, with_answer
 from fuelswitch.pipelines.ingest.table import row_schema
 from fuelswitch.pipelines.ingest.template import write_portfolio
-from fuelswitch.pipelines.interfaces.terminal.understanding import print_understanding, settling_lines
+from fuelswitch.pipelines.interfaces.terminal.understanding import print_understanding
 from fuelswitch.schemas.inputs import FUEL_SPECS, PURCHASES
 from fuelswitch.schemas.issues import Refusal
 
@@ -145,6 +146,7 @@ def test_a_file_on_its_own(folder):
 @pytest.mark.parametrize("lang", ["en", "ja"])
 def test_the_forms_run_as_they_are_with_every_choice_of_their_lists(tmp_path, lang):
     write_portfolio(tmp_path, lang)
+    assert (tmp_path / "purchases").is_dir()
     with pytest.raises(Refusal):
         write_portfolio(tmp_path, lang)
     (untouched,) = read_purchases(open_portfolio(tmp_path))
@@ -169,11 +171,14 @@ def test_the_lines_that_check_prints_settle_the_file(read):
     files = {f"purchases/[bold]{n}.csv": "締め,品名,数量,単位\n2024-04-30,kerosen,1,litter\n" for n in range(5)}
     result = read(files)
     console = Console(record=True, width=200)
-    print_understanding(console, result.sources, result.findings, "en")
+    print_understanding(console, result.sources, "en")
     shown = console.export_text()
     assert "purchases/[bold]2.csv and 2 more" in shown
     assert "品名 → fuel" in shown
-    settled = read(files, "\n".join(settling_lines(result.findings)))
+    recipe = 'files = "purchases/*"'
+    for question in questions_of(result.findings, result.sources, register_rows(result.portfolio), "en"):
+        recipe = with_answer(recipe, question.answers[0])
+    settled = read(files | {"recipes/all.toml": recipe})
     assert settled.good("fuel", "unit", "period_start") == [("kerosene", "L", "2024-04-30")] * 5
 
 

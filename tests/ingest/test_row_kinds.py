@@ -89,7 +89,8 @@ def test_the_whole_is_a_total_only_beside_its_parts(read, whole):
 
 def test_a_cancelled_row_is_not_counted_and_a_forms_example_is_no_site(read):
     result = read(f"{HEADER},Status\nA,1,2025-04,灯油,10,kL,Cancelled\n(例)東京工場,1,2025-04,灯油,5,kL,\n")
-    assert (result.fates, result.keys) == (["rejected", "ignored"], ["bad_number.positive_return"])
+    assert result.fates == ["rejected", "ignored"]
+    assert result.keys == ["bad_number.positive_return", "not_read.marked_rows"]
 
 
 def test_a_sheet_of_totals_is_read_only_if_it_is_alone_or_listed(read, workbook):

@@ -131,7 +131,7 @@ def test_a_bare_number_that_is_no_sum_is_an_error(read):
     ],
 )
 def test_look_alike_columns_and_units_in_headers(read, header, amount):
-    result = read(f"燃料,{header.replace(chr(10), chr(10) + ',')}\n灯油,99,5,98,1100\n")
+    result = read(f"燃料,{header.replace(chr(10), chr(10) + ',')}\n灯油,99,5,100,1100\n")
     assert (result.keys, result.good("quantity", "unit", "amount")) == ([], [(5, "kL", amount)])
 
 
@@ -215,10 +215,16 @@ def test_a_misspelt_month_is_not_skipped(read):
     assert read("fuel,unit,Feb 2024,Mar 2024,Q1,Apr 2024\nlpg,t,1,2,3,4\n").good("quantity") == [1, 2, 4]
 
 
-@pytest.mark.parametrize("label", ["【横浜工場】", "2号炉", "2025年度"])
+@pytest.mark.parametrize("label", ["【横浜工場】", "2号炉"])
 def test_groups_under_heading_rows_are_not_added_together(read, label):
     result = read(f"2024年度\n燃料,単位,4月,5月\n灯油,L,1,2\n{label}\n灯油,L,3,4\n")
-    assert (result.keys, result.fates.count("rejected")) == (["missing_column.group_row"], 1)
+    assert (result.keys, result.fates.count("rejected")) == (["missing_column.group_row"], 2)
+    assert result.good("quantity") == [3, 4]
+
+
+def test_a_year_in_a_heading_row_holds_for_the_rows_below(read):
+    result = read("2024年度\n燃料,単位,4月,5月\n灯油,L,1,2\n2025年度\n灯油,L,3,4\n")
+    assert result.good("period_start") == ["2024-04-01", "2024-05-01", "2025-04-01", "2025-05-01"]
 
 
 def test_tables_under_their_own_titles(read):

@@ -5,9 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fuelswitch.pipelines.ingest.context import Context
 from fuelswitch.pipelines.ingest.lexicon import Lexicon
-from fuelswitch.pipelines.ingest.shapes.headings import Headings
-from fuelswitch.pipelines.ingest.values import dates, numbers
+from fuelswitch.pipelines.ingest.propose.headings import Headings
+from fuelswitch.pipelines.ingest.register import Register
+from fuelswitch.pipelines.ingest.values import dates, numerals
 from fuelswitch.schemas.inputs import PURCHASES
 from fuelswitch.schemas.settings import Settings
 
@@ -188,10 +190,12 @@ def test_money(read):
     assert amounts("金額", ["110"], "amount_includes_tax = true").good("amount") == [100]
     assert amounts("金額(税抜)", ["110"], "amount_includes_tax = true").good("amount") == [110]
     assert amounts("Cost", ["$(5.50)", "-$5.50"], 'currency = "USD"').good("amount") == [-5.5, -5.5]
-    assert amounts("Cost", ["$5"]).keys == amounts("Cost (EUR)", ["5"]).keys == ["unit_mismatch.currency"]
+    assert amounts("Cost", ["$5"]).good("amount", "amount_currency") == [(5, "USD")]
+    assert amounts("Cost (EUR)", ["5"]).good("amount", "amount_currency") == [(5, "EUR")]
+    assert amounts("Cost", ["5 kr"]).keys == ["unit_mismatch.currency"]
     assert amounts("金額(千円)", ["5円"]).keys == ["unit_mismatch.two_units"]
     assert read("(単位:千円)\n燃料,数量(t),金額\nLPG,1,5\n").good("amount") == [5000]
-    assert read("fuel,qty_t,amount,currency\nlpg,1,5,JPY\nlpg,1,5,USD\n").fates == [None, "rejected"]
+    assert read("fuel,qty_t,amount,currency\nlpg,1,5,JPY\nlpg,1,5,USD\n").good("amount_currency") == [None, "USD"]
 
 
 def test_prices(read):
@@ -203,8 +207,9 @@ def test_prices(read):
         (95, None),
         (None, None),
         (None, None),
+        (95, "L"),
     ]
-    assert result.keys == ["unknown_unit.price", "unit_mismatch.currency"]
+    assert (result.keys, result.good("amount_currency")[-1]) == (["unknown_unit.price"], "USD")
     assert read("燃料,数量(t),単価(千円/t)\nLPG,1,95\n").good("unit_price", "price_unit") == [(95_000, "t")]
 
 
@@ -242,9 +247,9 @@ TEXTS = st.one_of(st.lists(st.sampled_from(PIECES), max_size=10).map("".join), s
 @settings(max_examples=25, derandomize=True, deadline=None, database=None)
 @given(st.lists(TEXTS, min_size=60, max_size=60))
 def test_no_text_breaks_a_parser(texts):
-    found = numbers.readings(pl.Series(texts))
+    found = numerals.readings(pl.Series(texts))
     assert found.select(pl.col("with_point", "with_comma").is_finite().all()).row(0) == (True, True)
-    reader = Headings(PURCHASES, Lexicon(Settings(), date(2026, 6, 10)))
+    reader = Headings(Context(PURCHASES, Lexicon(Settings(), date(2026, 6, 10)), Register(), "JPY"))
     for text in texts:
         assert reader.of(text).text == text
         for expected in ("day", "month", "year"):

@@ -73,6 +73,9 @@ class TableRecipe:
     sign: int = 1
     scale: float = 1
     first_month: int | None = None
+    # What a year is that does not say: "fiscal" or "calendar".
+    years: str | None = None
+    date_order: str | None = None
     skip_blanks: bool = False
 
     @property

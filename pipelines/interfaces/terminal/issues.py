@@ -8,7 +8,7 @@ from fuelswitch.schemas.messages import Language, say
 _LONGEST_LINE = 600
 
 
-def issue_lines(issues: pl.DataFrame, lang: Language, per_code: int) -> list[str]:
+def issue_lines(issues: pl.DataFrame, lang: Language, per_code: int, *, with_errors: bool = True) -> list[str]:
     """The counts, then the first few open issues of each kind: a thousand alike must not bury the next kind."""
     is_error, is_open = pl.col("severity") == "error", ~pl.col("accepted")
     counts = issues.select(errors=is_error.sum(), warnings=(~is_error & is_open).sum(), accepted=(~is_open).sum())
@@ -22,7 +22,7 @@ def issue_lines(issues: pl.DataFrame, lang: Language, per_code: int) -> list[str
         pl.concat_str("site_id", "furnace_id", separator=" / ", ignore_nulls=True)
     )
     shown = (
-        issues.filter(is_open)
+        issues.filter(is_open, ~is_error | with_errors)
         .with_columns(more=pl.len().over(kind).cast(pl.Int64) - per_code)
         .filter(pl.int_range(pl.len()).over(kind) < per_code)
         .with_columns(head=pl.concat_str(*kind, place, furnace, separator="  ", ignore_nulls=True))
@@ -38,6 +38,8 @@ def issue_lines(issues: pl.DataFrame, lang: Language, per_code: int) -> list[str
     return lines
 
 
-def print_issues(console: Console, issues: pl.DataFrame, lang: Language, per_code: int) -> None:
-    for line in issue_lines(issues, lang, per_code):
+def print_issues(
+    console: Console, issues: pl.DataFrame, lang: Language, per_code: int, *, with_errors: bool = True
+) -> None:
+    for line in issue_lines(issues, lang, per_code, with_errors=with_errors):
         console.print(line, style="red" if line.startswith("  error") else None)

@@ -1,0 +1,73 @@
+"""Values of one site, furnace, fuel and time make one record, also across a file's tables."""
+
+from collections.abc import Sequence
+
+from fuelswitch.pipelines.ingest.apply.cells import Extract, Record
+from fuelswitch.pipelines.ingest.context import NUMERIC, Context
+from fuelswitch.pipelines.ingest.lexicon import is_blank
+from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, toml_line
+from fuelswitch.pipelines.ingest.recipes.recipe import QUANTITY_FIELDS, TIME_FIELDS
+
+_KEY = ("site_id", "furnace_id", *TIME_FIELDS)
+# What belongs to a measure, and moves with it.
+_WITH = {
+    "amount": ("amount_unit", "amount_in", "currency", "amount_tax_basis"),
+    "unit_price": ("price_unit", "unit_price_in", "currency", "unit_price_tax_basis"),
+    "heating_value": ("heating_value_in",),
+}
+
+
+def join_values(extracts: Sequence[Extract], context: Context) -> None:
+    """Move each table's `values` into the records that they belong to. Money that finds none is reported."""
+    if not any(extract.values for extract in extracts):
+        return
+    key_names = [name for name in _KEY if any(name in extract.names for extract in extracts)]
+    fuel_of = {
+        text: context.lexicon.fuel_and_unit(text)[0] or text
+        for extract in extracts
+        for text in {record.get("fuel") for record in (*extract.records, *(value for _, value in extract.values))}
+        if text
+    }
+    records: dict[tuple[str | None, ...], list[tuple[Extract, Record]]] = {}
+    for extract in extracts:
+        for record in extract.records:
+            records.setdefault(tuple(map(record.get, key_names)), []).append((extract, record))
+    waiting = [(extract, measure, value) for extract in extracts for measure, value in extract.values]
+    unknown: dict[tuple[int, str], list[int]] = {}
+    # Stocks and readings may make records of their own, which money then joins.
+    for extract, measure, value in sorted(waiting, key=lambda entry: entry[1] not in QUANTITY_FIELDS):
+        if context.kinds.get(measure) not in NUMERIC:
+            unknown.setdefault((extracts.index(extract), measure), []).append(value["source_row"] - 1)
+            measure, value["quantity"] = "quantity", value.pop(measure)
+        alike = records.setdefault(tuple(map(value.get, key_names)), [])
+        fuel = fuel_of.get(value.get("fuel") or "")
+        fitting = [entry for entry in alike if fuel_of.get(entry[1].get("fuel") or "") == fuel]
+        for owner, record in fitting or (alike if not fuel and len(alike) == 1 else ()):
+            if measure not in record and measure != "quantity":
+                _move(measure, value, record, owner, context)
+                break
+        else:
+            if measure in QUANTITY_FIELDS:
+                extract.records.append(value)
+                extract.names.add(measure)
+                alike.append((extract, value))
+            elif measure == "amount" and not is_blank(value[measure].strip("0")):
+                unknown.setdefault((extracts.index(extract), ""), []).append(value["source_row"] - 1)
+    for (at, measure), rows in unknown.items():
+        details = {"source_value": measure, "line": toml_line(measure, "...")}
+        doubt = Doubt("missing_column.measure", details, rows=tuple(dict.fromkeys(rows)))
+        extracts[at].origin.doubts.append(doubt if measure else Doubt("not_read.lone_money", rows=(rows[0],)))
+
+
+def _move(measure: str, value: Record, record: Record, owner: Extract, context: Context) -> None:
+    record[measure] = value[measure]
+    owner.names.add(measure)
+    for name in _WITH.get(measure, ()):
+        if name in value:
+            record[name] = value[name]
+            owner.names.add(name)
+    # On a row of money, the column of units says 千円 or 円/L.
+    unit, lexicon = value.get("unit"), context.lexicon
+    if unit and measure in ("amount", "unit_price") and (lexicon.money(unit) or (lexicon.price_unit(unit) or [0])[0]):
+        record[f"{measure}_in"] = unit
+        owner.names.add(f"{measure}_in")

@@ -1,0 +1,63 @@
+"""Sums and products among columns, which tell them apart where their headers do not."""
+
+from collections.abc import Callable, Sequence
+from statistics import median
+
+from fuelswitch.pipelines.ingest.propose.columns import Column
+
+_TAX_RATES = (5, 6, 7, 8, 9, 10, 11, 12, 13, 15, 16, 17, 18, 19, 20, 21, 22, 23, 25)
+
+
+def is_close(a: float, b: float, tolerance: float = 0.003) -> bool:
+    return abs(a - b) <= tolerance * max(abs(a), abs(b)) + 1e-9
+
+
+def _mostly(target: Column, inputs: Sequence[Column], test: Callable[..., bool]) -> bool:
+    rows = zip(target.numbers[:200], *(column.numbers for column in inputs), strict=False)
+    results = [test(value, *(part or 0 for part in parts)) for value, *parts in rows if value and any(parts)]
+    return bool(results) and sum(results) >= 0.8 * len(results)
+
+
+def is_sum(total: Column, parts: Sequence[Column]) -> bool:
+    return bool(parts) and _mostly(total, parts, lambda value, *each: is_close(value, sum(each)))
+
+
+def is_product(amount: Column, quantity: Column, price: Column, factor: float = 1) -> bool:
+    """Whether quantity × price × factor is the amount, in units that may differ by thousands."""
+    scales = (1, 1e3, 1e-3, 1e-2, 1e6, 1e-6)
+    return _mostly(
+        amount, [quantity, price], lambda a, q, p: any(is_close(a, q * p * factor * s, 0.01) for s in scales)
+    )
+
+
+def spread_of_ratio(over: Column, under: Column, groups: Sequence[object]) -> float | None:
+    """How much a ratio moves from a row to the next of its group. A price hardly does."""
+    last: dict[object, float] = {}
+    steps = []
+    for group, a, b in zip(groups, over.numbers[:400], under.numbers, strict=False):
+        if a and b:
+            steps += [abs(a / b / last[group] - 1)] if group in last else []
+            last[group] = a / b
+    return median(steps) if len(steps) > 5 else None
+
+
+def includes(amount: Column, tax: Column, usual_rate: float) -> bool | None:
+    """Whether an amount includes the tax beside it, if the tax is a usual rate of just one of its two readings."""
+    for rates in ((usual_rate,), _TAX_RATES):
+        is_gross, is_net = (
+            any(_mostly(tax, [amount], lambda t, a: is_close(t, a * rate / (100 + rate * gross))) for rate in rates)  # noqa: B023
+            for gross in (True, False)
+        )
+        if is_gross != is_net:
+            return is_gross
+    return None
+
+
+def is_run_total(value: float, before: Sequence[float]) -> bool:
+    """Whether a value is the sum of the last so many of those before it, allowing for their rounding."""
+    total = 0.0
+    for number in reversed(before):
+        total += number
+        if is_close(value, total, 0.005):
+            return True
+    return False

@@ -1,0 +1,345 @@
+"""The places of a table's fields: its labels with what they mean, and its figures with their units and tax."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from fuelswitch.factor_db.units import INVOICED
+from fuelswitch.pipelines.ingest.apply.money import PRICE_UNITS
+from fuelswitch.pipelines.ingest.apply.places import written
+from fuelswitch.pipelines.ingest.lexicon import is_blank, pattern, plain
+from fuelswitch.pipelines.ingest.propose.body import Body
+from fuelswitch.pipelines.ingest.propose.columns import Column
+from fuelswitch.pipelines.ingest.propose.figures import IN_UNIT
+from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
+from fuelswitch.pipelines.ingest.propose.labels import Labels, time_kind
+from fuelswitch.pipelines.ingest.propose.measure_rows import RowMeasure, place_of
+from fuelswitch.pipelines.ingest.propose.names import Location
+from fuelswitch.pipelines.ingest.propose.row_kinds import saying
+from fuelswitch.pipelines.ingest.propose.series import Series
+from fuelswitch.pipelines.ingest.propose.tax_notes import tax_basis_of_cell
+from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
+from fuelswitch.pipelines.ingest.recipes.recipe import NO_UNIT, Place, TableRecipe
+from fuelswitch.pipelines.ingest.values.rate_units import rate_of
+from fuelswitch.pipelines.ingest.values.times_in_text import time_in
+
+_BASES = {True: "included", False: "excluded"}
+
+
+def label_fields(body: Body, reader: Headings, measures: Mapping[int, RowMeasure]) -> dict[str, Place]:
+    fields = {}
+    if reader.is_purchases and "tax_basis" not in body.fields:
+        remarks = (c for c in body.others if not pattern("other_charge").search(c.heading.text))
+        if marked := next((column for column in remarks if saying(body, column, "tax_remark")), None):
+            body.fields["tax_basis"] = marked
+    for name, column in body.fields.items():
+        texts = body.texts(column.at)
+        distinct = dict.fromkeys(texts[index] for index in body.kept) if name in _MEANINGS else {}
+        means = ((text, _MEANINGS[name](text, column, body, reader)) for text in distinct if text)
+        different = tuple(
+            (text, meant)
+            for text, meant in means
+            if meant is not None and meant != text and (meant or measures or name == "tax_basis")
+        )
+        is_filled = column.at in body.filling or (
+            bool(measures) and name in ("fuel", "furnace_id") and any(not m for _, m in different)
+        )
+        fields[name] = Place(columns=(column.at,), fill=is_filled, means=different)
+    return fields
+
+
+def _is_explained(label: Heading) -> bool:
+    """Whether all that a cell has beside a registered name is a fuel, a unit, a figure's name or a note in brackets."""
+    return not label.unknown_name or bool(label.ranks or label.fuel)
+
+
+def _site(text: str, column: Column, body: Body, reader: Headings) -> str | None:
+    label, word = reader.of(text), plain(text)
+    if (
+        word in reader.lexicon.sites
+        or not reader.has_periods
+        or not label.site
+        or word.casefold() == label.site.casefold()
+    ):
+        return None
+    # A company's name may stand before it, but `kawasaki_east` is another site.
+    is_last = (
+        not pattern("site_suffix").sub("", word[reader.context.mentions("site_id", word)[0].end :]).strip()
+        if reader.context.mentions("site_id", word)
+        else False
+    )
+    return (
+        label.site
+        if _is_explained(label) or (is_last and label.unknown_name and pattern("company").search(word))
+        else None
+    )
+
+
+def _furnace(text: str, column: Column, body: Body, reader: Headings) -> str | None:
+    label = reader.of(text)
+    if plain(text) in reader.lexicon.furnaces or not reader.has_periods:
+        return None
+    if label.furnace:
+        is_respelt = len(plain(text)) <= len(label.furnace) + 1 and column.heading.text == "furnace_id"
+        return label.furnace if _is_explained(label) and not is_respelt else None
+    # In a column that also names figures and fuels, those lines belong to the furnace above.
+    return (
+        ""
+        if label.is_known and (label.ranks or label.fuel or label.money) and not pattern("furnace").search(text.lower())
+        else None
+    )
+
+
+def _fuel(text: str, column: Column, body: Body, reader: Headings) -> str | None:
+    label, lexicon = reader.of(text), reader.lexicon
+    if not reader.is_purchases or lexicon.fuel_and_unit(text)[0]:
+        return None
+    if label.fuel and (label.is_known or label.ranks or label.furnace):
+        return label.fuel
+    return (
+        ""
+        if label.is_known and not label.fuel and (label.ranks or label.money or label.price_unit or label.furnace)
+        else None
+    )
+
+
+def _unit(text: str, column: Column, body: Body, reader: Headings) -> str | None:
+    lexicon = reader.lexicon
+    if not reader.is_purchases or lexicon.sized_unit(text) or lexicon.own("units", text):
+        return None
+    is_charge = "charge_type" in body.fields or not pattern("per_time").search(plain(text))
+    return NO_UNIT if is_charge and pattern("no_quantity").search(plain(text)) else None
+
+
+def _time(text: str, column: Column, body: Body, reader: Headings) -> str | None:
+    """A time with a word or a mark beside it, as in 4月(見込) or Y2024."""
+    if not reader.has_periods or (text[:1].isdigit() and text[-1:].isdigit()) or time_kind(text, reader):
+        return None
+    when = reader.of(text).when or (time_in(text, reader.lexicon.as_of.year) if len(text) < 16 else None)
+    return written(when) if when and not (reader.of(text).is_aside or reader.of(text).is_total) else None
+
+
+def _day(text: str, column: Column, body: Body, reader: Headings) -> str | None:
+    return plain(text).partition("(")[0].strip() if "(" in plain(text) else None
+
+
+def _tax_basis(text: str, column: Column, body: Body, reader: Headings) -> str | None:
+    return tax_basis_of_cell(text) if column.heading.ranks or pattern("tax_remark").search(text) else ""
+
+
+_MEANINGS = {"site_id": _site, "furnace_id": _furnace, "fuel": _fuel, "unit": _unit, "tax_basis": _tax_basis}
+_MEANINGS |= {"month": _time, "year": _time, "quarter": _time, "day": _day}
+
+
+def row_measure_fields(
+    body: Body,
+    measures: Mapping[int, RowMeasure],
+    columns: list[Column],
+    stated: Mapping[str, str],
+    doubts: list[Doubt],
+    reader: Headings,
+    *,
+    is_cross: bool,
+) -> dict[str, Place]:
+    """The places of what the rows' labels say: their measure, unit, money and tax."""
+    if not measures:
+        return {}
+    has_unit = "unit" in body.fields and any(map(reader.lexicon.unit, body.of("unit")))
+    is_money = stated.get("measure") in ("amount", "unit_price") and (
+        "money" in stated or not (has_unit or "unit" in stated)
+    )
+    is_money = is_money and not any(found.measure in ("quantity", "amount") for found in measures.values())
+    is_bare_money = "money" in stated and "unit" not in stated and not has_unit and stated.get("measure") != "quantity"
+    is_bare_money = is_bare_money and not any(found.measure or found.unit for found in measures.values())
+    is_bare_money = (
+        is_bare_money
+        and not any(column.heading.unit for column in body.figures)
+        and not reader.lexicon.settings.defaults.unit
+    )
+    default = stated["measure"] if is_money else "amount" if is_bare_money else "quantity"
+    names = {index: found.measure or default for index, found in measures.items()}
+    if {*names.values()} & {"opening_stock", "closing_stock"}:
+        used = [i for column in columns for i in saying(body, column, "used") if names.get(i) == "quantity"]
+        has_receipts = any(name == "quantity" and index not in used for index, name in names.items())
+        names |= (
+            dict.fromkeys(used, "used_quantity")
+            if has_receipts
+            else {i: "ignore" for i, n in names.items() if n.endswith("_stock")}
+        )
+    if "quantity" not in names.values():
+        names = {index: "quantity" if name == "used_quantity" else name for index, name in names.items()}
+    elif "meter_reading" in names.values():
+        names = {index: "ignore" if name.endswith("_reading") else name for index, name in names.items()}
+    wanted: dict[str, dict[int, str]] = {"measure": names} if is_cross else {}
+    wanted["quantity_in"] = {index: measures[index].unit for index, name in names.items() if name in IN_UNIT}
+    for name, unit_field in (("amount", "amount_unit"), ("unit_price", "price_unit")):
+        own = {index: measures[index] for index, other in names.items() if other == name}
+        titled = stated.get("money" if name == "amount" else "price_unit", "")
+        wanted[unit_field] = {index: found.money or titled for index, found in own.items()}
+        wanted[f"{name}_tax_basis"] = {
+            index: found.tax or _noted_basis(name, stated) or "" for index, found in own.items()
+        }
+    fields = {}
+    sources = [*columns, *(body.fields[name] for name in ("unit", "fuel", "furnace_id") if name in body.fields)]
+    for name, values in wanted.items():
+        if any(values.values()) and set(values.values()) != {"quantity"}:
+            if place := place_of(body, values, sources):
+                fields[name] = place
+            else:
+                doubts.append(Doubt("missing_column.row_labels"))
+    return fields
+
+
+def _noted_basis(name: str, stated: Mapping[str, str]) -> str | None:
+    notes = ("price_tax_basis", "tax_basis") if name in PRICE_UNITS else ("tax_basis", "price_tax_basis")
+    return next(filter(None, map(stated.get, notes)), None)
+
+
+def figure_fields(
+    series: Series, body: Body, labels: Labels, by_row: Mapping[str, Place], stated: Mapping[str, str], reader: Headings
+) -> tuple[dict[str, Place], float]:
+    """The places of one record's figures and of what they are in, and the multiple in its quantity's header."""
+    figures, lexicon = series.figures, reader.lexicon
+    fields = {name: Place(columns=tuple(c.at for c in columns)) for name, columns in figures.columns.items()}
+    texts: dict[str, str | None] = {}
+    for name, (column, *_) in figures.columns.items():
+        heading = column.heading
+        if reader.kinds[name] == "money" and name != "tax_amount":
+            texts |= _money_fields(name, heading, figures.amount_includes_tax, body, stated, reader)
+        elif name not in IN_UNIT and rate_of(name, heading.unknown_note or heading.unit, lexicon):
+            texts[f"{name}_in"] = heading.unknown_note or heading.unit
+    if main := figures.main:
+        fields |= _own_labels(series, main, body, labels)
+        has_column = "unit" in fields or "unit" in body.fields
+        headings = [figures.columns[name][0].heading for name in IN_UNIT if name in figures.columns]
+        in_header = _unit_in(main.heading, reader, has_column=has_column) or next(
+            (h.unit for h in headings if h.unit), None
+        )
+        in_header = in_header or (body.fields["fuel"].heading.unit if "fuel" in body.fields else None)
+        is_by_row = (
+            has_column
+            or "quantity_in" in by_row
+            or any(not text[-1].isdigit() and reader.is_figure(text) for text in list(main.counts)[:20])
+        )
+        is_by_row = is_by_row or any(lexicon.fuel_and_unit(text)[1] for text in {*body.of("fuel")})
+        if in_header and "quantity_in" not in by_row:
+            texts["quantity_in" if has_column else "unit"] = in_header
+        elif reader.is_purchases:
+            texts["default_unit" if is_by_row else "unit"] = in_header or stated.get("unit")
+        if "meter_reading" in fields and "meter_multiplier" not in fields:
+            marks = (
+                pattern("multiplier").search(plain(text))
+                for _, label in main.path
+                for text in (label.text, label.unknown_note or "")
+            )
+            bare = (label.text for _, label in main.path if reader.is_figure(label.text) and not label.when)
+            texts["meter_multiplier"] = next((mark[1] for mark in marks if mark), None) or next(bare, None)
+    scale = lexicon.multiple(main.heading.money) if main else None
+    return fields | {name: Place(text) for name, text in texts.items() if text}, scale or 1
+
+
+def _money_fields(
+    name: str,
+    heading: Heading,
+    amount_includes_tax: bool | None,
+    body: Body,
+    stated: Mapping[str, str],
+    reader: Headings,
+) -> dict[str, str | None]:
+    unit_name = PRICE_UNITS.get(name)
+    if unit_name:
+        said = heading.price_unit or (f"{heading.money or ''}/{heading.unit}" if heading.unit else heading.money)
+        has_column = unit_name in body.fields
+        is_unit = bool(heading.price_unit or heading.unit)
+        fields = {unit_name if is_unit and not has_column else f"{name}_in": said}
+        fields |= {unit_name: stated.get("price_unit")} if not said and not has_column else {}
+    else:
+        fields = {"amount_unit" if name == "amount" else f"{name}_in": heading.money or stated.get("money")}
+    if name == "fixed_amount":
+        return (
+            {"amount_unit": fields["fixed_amount_in"]}
+            if "amount" not in body.fields and fields["fixed_amount_in"]
+            else {}
+        )
+    in_header = amount_includes_tax if name == "amount" else heading.includes_tax
+    if in_header is None and "tax_basis" in body.fields:  # the rows say it, and a note only where they do not
+        return fields | {"default_tax_basis": _noted_basis(name, stated)}
+    return fields | {f"{name}_tax_basis": _noted_basis(name, stated) if in_header is None else _BASES[in_header]}
+
+
+def _own_labels(series: Series, main: Column, body: Body, labels: Labels) -> dict[str, Place]:
+    """Of several columns of units or fuels, the one that stands with this record's quantity."""
+    fields = {}
+    for name, columns in labels.others.items():
+        if len(columns) > 1 and name in body.fields and name in ("unit", "fuel"):
+            top = main.path[0][1].text if len(main.path) > 1 else None
+            grouped = [c for c in columns if top and c.path and c.path[0][1].text == top]
+            beside = [c for c in columns if name == "unit" and c.at == main.at + 1]
+            if (own := next(iter(grouped or beside), None)) and own is not body.fields[name]:
+                fields[name] = Place(columns=(own.at,))
+    return fields
+
+
+def _unit_in(heading: Heading, reader: Headings, *, has_column: bool) -> str | None:
+    note = (
+        None
+        if heading.fuel and not heading.unit and heading.fuel in (heading.unknown_note or "")
+        else heading.unknown_note
+    )
+    if note and (
+        (pattern("multiplier").search(note) and heading.rank("meter_reading") is not None)
+        or (heading.fuel and reader.lexicon.fuel_in(note))
+    ):
+        note = None
+    # Beside a unit, a note that we do not know matters only if it may change it, as in m3(N) or (×10).
+    if note and (heading.unit or has_column) and not pattern("changes_unit").search(note):
+        may_be_invoiced = not heading.unit or reader.lexicon.unit(heading.unit) in INVOICED
+        note = note if may_be_invoiced and pattern("gas_state").search(note) else None
+    if note and heading.unit:
+        return note if heading.unit in note else f"{heading.unit}({note})"
+    return heading.unit or note
+
+
+def plain_gas(
+    table: TableRecipe,
+    body: Body,
+    stated: Mapping[str, str],
+    place: Location,
+    headers: tuple[str, ...],
+    doubts: list[Doubt],
+    reader: Headings,
+) -> TableRecipe:
+    """Plain "gas" in therms, cubic feet or an energy unit is natural gas."""
+    lexicon, fuel = reader.lexicon, table.fields.get("fuel")
+    unit = next(
+        (table.fields[name] for name in ("unit", "quantity_in", "default_unit") if name in table.fields), Place("")
+    )
+
+    def taken(word: str, indexes: list[int]) -> str | None:
+        units = {body.texts(unit.columns[0])[index] for index in indexes} if unit.columns else {unit.text or ""}
+        fuels = {lexicon.plain_gas(word, lexicon.unit(text) or text) for text in units if not is_blank(text)}
+        return fuels.pop() if len(fuels) == 1 else None
+
+    if fuel and fuel.columns:
+        texts = body.texts(fuel.columns[0])
+        words = {text for text in set(texts) if text and lexicon.is_plain_gas(text) and not lexicon.fuel(text)}
+        means = [
+            (word, found) for word in sorted(words) if (found := taken(word, body.having(fuel.columns[0], [word])))
+        ]
+        fuel = fuel._replace(means=(*fuel.means, *means)) if means else None
+    elif fuel:
+        is_plain = fuel.text and lexicon.is_plain_gas(fuel.text) and not lexicon.fuel(fuel.text)
+        fuel = Place(found) if is_plain and (found := taken("gas", body.kept)) else None
+    elif (
+        "gas" in stated
+        or any(map(pattern("gas").search, (*headers, place.stem, place.sheet or "")))
+        or lexicon.unit(unit.text or "") == "therm"
+    ):
+        fuel = Place(found) if (found := taken("gas", body.kept)) else None
+    if not fuel:
+        return table
+    doubts += (
+        []
+        if any(doubt.key == "spec_assumption.plain_gas" for doubt in doubts)
+        else [Doubt("spec_assumption.plain_gas")]
+    )
+    return replace(table, fields={**table.fields, "fuel": fuel})

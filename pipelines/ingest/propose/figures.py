@@ -1,0 +1,245 @@
+"""Which figure each column of numbers is, among those of one record."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from fuelswitch.pipelines.ingest.context import NUMERIC
+from fuelswitch.pipelines.ingest.lexicon import pattern, plain
+from fuelswitch.pipelines.ingest.propose.amounts import cost_of
+from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, spread_of_ratio
+from fuelswitch.pipelines.ingest.propose.columns import Column, is_serial
+from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Heading, Headings
+from fuelswitch.pipelines.ingest.propose.labels import Labels, rivals
+from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
+from fuelswitch.pipelines.ingest.recipes.recipe import QUANTITY_FIELDS
+from fuelswitch.pipelines.ingest.values.numerals import numeral
+from fuelswitch.pipelines.ingest.values.rate_units import rate_of, takes_label
+
+BY_UNIT, BY_PLACE = 2 * WEAK_WORD, 3 * WEAK_WORD
+IN_UNIT = (*QUANTITY_FIELDS, "opening_stock", "previous_reading")
+_ENERGY = ("MJ", "GJ", "kWh", "MWh", "therm", "MMBtu")
+_GAS_VOLUME = ("m3", "thousand m3", "scf", "ccf", "mcf")
+
+Candidates = dict[str, list[tuple[int, Column]]]
+
+
+@dataclass
+class Figures:
+    """Each figure's columns. It `is_generic` if no header says which figure its one column holds."""
+
+    columns: dict[str, list[Column]] = field(default_factory=dict)
+    amount_includes_tax: bool | None = None
+    is_generic: bool = False
+    doubts: list[Doubt] = field(default_factory=list)
+
+    @property
+    def main(self) -> Column | None:
+        return next((self.columns[name][0] for name in QUANTITY_FIELDS if name in self.columns), None)
+
+
+def figures_named(heading: Heading, reader: Headings) -> list[tuple[str, int]]:
+    """The figures that a label can be, with their ranks, given what else it says."""
+    if heading.is_aside or (heading.unknown_name and not reader.has_periods):
+        return []
+    ranks = [(n, rank) for n, rank in heading.ranks if reader.kinds.get(n.removesuffix("_part")) in NUMERIC]
+    ranks = [(name, rank) for name, rank in ranks if name not in ("day", "days")]
+    if not heading.ranks and reader.has_periods:  # `Gallons` or `A重油(円)`
+        name = "unit_price" if heading.price_unit else "amount" if heading.money and not heading.unit else "quantity"
+        is_multiple = heading.money and reader.lexicon.multiple(heading.money)
+        is_said = heading.unit or heading.price_unit or (heading.money and not is_multiple)
+        ranks = [(name, BY_UNIT)] if is_said and name in reader.kinds else []
+    if heading.price_unit:  # `Cost ($/gal)` is a price
+        ranks = [
+            ("unit_price" if name == "amount" or (rank == CUE and "price" not in name) else name, rank)
+            for name, rank in ranks
+        ]
+    elif heading.unit and not heading.money:  # and `Amount (kg)` a quantity
+        ranks = [("quantity" if name in ("amount", "amount_part") else name, rank) for name, rank in ranks]
+    elif (
+        heading.money and not heading.unit and not reader.lexicon.multiple(heading.money)
+    ):  # and `購入(千円)` an amount
+        ranks = [("amount" if name == "quantity" and rank >= CUE else name, rank) for name, rank in ranks]
+    late = BY_UNIT + WEAK_WORD // 2 if heading.is_total else 0
+    return [
+        (name, max(rank, late) if rank else rank)
+        for name, rank in ranks
+        if rank < OUR_NAME or _fits(name, heading, reader)
+    ]
+
+
+def _fits(name: str, heading: Heading, reader: Headings) -> bool:
+    """A number's header may not say anything that we would then overlook, as in 数量(L/t) or 圧力(MPa)."""
+    name = name.removesuffix("_part")
+    labels = [heading.unknown_note]
+    if name in IN_UNIT:
+        # An unknown note is taken for its unit, and reported as one.
+        labels = [heading.price_unit, None if reader.lexicon.multiple(heading.money) else heading.money]
+    elif name == "heating_value":
+        return not pattern("net_heat").search(heading.text) and bool(
+            rate_of(name, heading.unknown_note, reader.lexicon)
+        )
+    elif reader.kinds[name] != "money":
+        labels += [heading.unit, heading.price_unit, heading.money]
+    elif reader.is_purchases and not pattern("changes_money").search(heading.unknown_note or ""):
+        labels = []
+    return all(takes_label(name, label) or rate_of(name, label, reader.lexicon) for label in labels if label)
+
+
+def figures_of(
+    columns: Sequence[Column], labels: Labels, reader: Headings, *, is_across: bool, has_unit: bool
+) -> Figures:
+    """`is_across` says that the columns stand under a time, fuel, furnace or site, and so need no name."""
+    found: Candidates = {}
+    unnamed = []
+    for column in columns:
+        named = figures_named(column.heading, reader) or _by_cells(column, reader)
+        is_text = column.counts and not column.is_figure
+        for name, rank in named:
+            if rank < CUE or not is_text or not reader.has_periods:
+                found.setdefault(name, []).append((rank, column))
+        heading = column.heading
+        if not named and not heading.is_aside and not heading.ranks and not heading.price_unit:
+            unnamed += (
+                [column] if is_across or (column.is_figure and not is_serial(column) and not heading.is_total) else []
+            )
+    figures = Figures()
+    if reader.is_purchases:
+        _name_by_arithmetic(found, unnamed)
+        _use_beside_stocks(found)
+    is_only_one = reader.is_purchases and has_unit and len(unnamed) == 1
+    if unnamed and not found.keys() & {*QUANTITY_FIELDS} and (is_across or is_only_one):
+        found["quantity"] = [(BY_PLACE, column) for column in unnamed]
+    for name, entries in found.items():
+        if not reader.is_purchases or name not in ("amount", "amount_part", "unit_price_part"):
+            figures.columns[name] = _chosen(name, entries, found, labels, figures.doubts, reader)
+    if reader.is_purchases:
+        _add_money(figures, found, reader)
+    ranks = [rank for entries in found.values() for rank, _ in entries]
+    figures.is_generic = len(ranks) == 1 and ranks[0] == BY_PLACE
+    return figures
+
+
+def _by_cells(column: Column, reader: Headings) -> list[tuple[str, int]]:
+    """Numbers that are written with a unit are quantities, and those with a currency amounts."""
+    if not (reader.is_purchases and column.is_figure and not column.heading.says_something):
+        return []
+    label = next((found.label for text in list(column.counts)[:3] if (found := numeral(text)) and found.label), None)
+    return [("quantity" if reader.lexicon.unit(label) else "amount", BY_UNIT)] if label and label != "%" else []
+
+
+def _name_by_arithmetic(found: Candidates, unnamed: list[Column]) -> None:
+    """Quantity × price = amount names the columns that have no known header."""
+    names = ("quantity", "unit_price", "amount")
+    if not unnamed or len(unnamed) > 6 or all(name in found for name in names):
+        return
+    quantities, prices, amounts = ([column for _, column in found.get(name, ())] or unnamed for name in names)
+    triples = [
+        (q, p, a) for a in amounts for q in quantities for p in prices if len({q, p, a}) == 3 and is_product(a, q, p)
+    ]
+    # Either factor could be the quantity, but a price changes less.
+    if best := max(triples, key=lambda triple: _variation(triple[0]) - _variation(triple[1]), default=None):
+        for name, column in zip(names, best, strict=True):
+            if column in unnamed:
+                found[name] = [(CUE, column)]
+                unnamed.remove(column)
+
+
+def _variation(column: Column) -> float:
+    numbers = [abs(number) for number in column.numbers if number]
+    return (max(numbers) - min(numbers)) / max(numbers) if numbers else 0
+
+
+def _use_beside_stocks(found: Candidates) -> None:
+    """Beside a tank's stocks, what was used is not what was bought. Without receipts, it is the quantity."""
+    quantities = found.get("quantity", [])
+    if found.keys() & {"opening_stock", "closing_stock"}:
+        used = [entry for entry in quantities if pattern("use_word").search(entry[1].heading.text) and entry[0]]
+        if used and len(used) < len(quantities):
+            found["quantity"], found["used_quantity"] = [entry for entry in quantities if entry not in used], used
+        elif used or not quantities:
+            found.pop("opening_stock", None), found.pop("closing_stock", None)
+        elif "closing_stock" not in found:
+            del found["opening_stock"]
+    if "quantity" not in found and "used_quantity" in found:
+        found["quantity"] = found.pop("used_quantity")
+    if "quantity" in found and "meter_reading" in found and min(rank for rank, _ in found["meter_reading"]) > OUR_NAME:
+        for name in ("meter_reading", "previous_reading", "meter_multiplier"):  # the bill has worked out the use
+            found.pop(name, None)
+    if "meter_reading" not in found:
+        found.pop("previous_reading", None)
+
+
+def _chosen(
+    name: str,
+    entries: list[tuple[int, Column]],
+    found: Candidates,
+    labels: Labels,
+    doubts: list[Doubt],
+    reader: Headings,
+) -> list[Column]:
+    def order(entry: tuple[int, Column]) -> tuple[int, bool, int]:
+        rank, heading = entry[0], entry[1].heading
+        # 購入量 is no better than 使用量, so the user has to choose.
+        rank = USUAL_WORD if USUAL_WORD <= rank < CUE else rank
+        return rank, bool(heading.unknown_note), {False: 0, None: 1, True: 2}[heading.includes_tax]
+
+    entries = sorted([entry for entry in entries if entry[1].counts] or entries, key=order)
+    best = entries[0]
+    if name == "fixed_amount" and best[0] > OUR_NAME:
+        return [column for _, column in entries]
+    if name == "quantity" and len(entries) > 1 and best[0] >= OUR_NAME and reader.is_purchases:
+        if restated := _one_of_two_units([column for _, column in entries], reader):
+            return [restated]
+        prices, amounts = ([column for _, column in found.get(other, ())] for other in ("unit_price", "amount"))
+        proved = [c for _, c in entries if any(is_product(a, c, p) for a in amounts for p in prices)]
+        if len(proved) == 1:
+            return proved
+        if amounts and (steadier := _steadier(amounts[0], entries, labels)):
+            doubts.append(rivals(name, best[1], steadier))
+            return [best[1]]
+    is_tied = len(entries) > 1 and order(entries[1]) == order(best) and entries[1][1].cells != best[1].cells
+    if is_tied and (name != "unit_price" or "amount" not in found):
+        doubts.append(rivals(name, best[1], entries[1][1]))
+    return [best[1]]
+
+
+def _one_of_two_units(columns: list[Column], reader: Headings) -> Column | None:
+    """One figure in two units: a gas bill's energy is better than its volume, and any other quantity than its heat."""
+    units = {reader.lexicon.unit(column.heading.unit or ""): column for column in columns}
+    if len(units) < len(columns) or None in units or len(units) != 2:
+        return None
+    energy, other = sorted(units, key=lambda unit: unit not in _ENERGY)
+    if energy in _ENERGY and other not in _ENERGY:
+        steady = spread_of_ratio(units[energy], units[other], [0] * 400)
+        is_billed = other in _GAS_VOLUME and energy not in ("MJ", "GJ")
+        return (units[energy] if is_billed else units[other]) if (steady or 0) < 0.03 else None
+    pair = sorted(units, key=lambda unit: unit in _GAS_VOLUME)
+    is_corrected = pair[1] in _GAS_VOLUME and pair[0] in ("Nm3", "thousand Nm3", "kg", "t")
+    return units[pair[0]] if is_corrected else None
+
+
+def _steadier(amount: Column, entries: list[tuple[int, Column]], labels: Labels) -> Column | None:
+    """A column with a weaker header that gives a far steadier price than the best one does."""
+    keys = [labels.fields[name].cells for name in ("site_id", "furnace_id", "fuel") if name in labels.fields]
+    groups = list(zip(*keys, strict=True)) or [()] * len(amount.cells)
+    first, *others = (spread_of_ratio(amount, column, groups) for _, column in entries)
+    steadier = (
+        c
+        for (_, c), spread in zip(entries[1:], others, strict=True)
+        if spread is not None and spread * 2 < (first or 0)
+    )
+    return next(steadier, None)
+
+
+def _add_money(figures: Figures, found: Candidates, reader: Headings) -> None:
+    columns = figures.columns
+    if "unit_price" in columns:
+        parts = [column for _, column in found.get("unit_price_part", ())]
+        columns["unit_price"] += [part for part in parts if not pattern("adjusted").search(plain(part.heading.text))]
+    cost = cost_of(found, columns, reader)
+    if cost.columns:
+        columns["amount"], figures.amount_includes_tax = cost.columns, cost.includes_tax
+    if cost.rivals:
+        figures.doubts.append(rivals("amount", *cost.rivals))
+    if not cost.includes_tax:
+        columns.pop("tax_amount", None)

@@ -1,0 +1,276 @@
+"""Which field each column of labels is: by the user's word, then by what its cells hold, then by its header."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from fuelswitch.pipelines.ingest.context import NUMERIC
+from fuelswitch.pipelines.ingest.lexicon import IGNORE, pattern, plain
+from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
+from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, OWN_WORD, WEAK_WORD, Headings
+from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, toml_line
+from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS
+from fuelswitch.pipelines.ingest.values.dates import ends_of, readings
+from fuelswitch.schemas.words import fold
+
+# Fewer distinct times than this do not show that their column dates the rows.
+_ENOUGH_TIMES = 3
+_BY_VALUES = 3 * WEAK_WORD
+
+
+@dataclass
+class Labels:
+    """`fields` has each field's column; `others` every column that could be that field, for tables side by side."""
+
+    fields: dict[str, Column] = field(default_factory=dict)
+    others: dict[str, list[Column]] = field(default_factory=dict)
+    doubts: list[Doubt] = field(default_factory=list)
+
+    @property
+    def used(self) -> set[int]:
+        return {column.at for column in self.fields.values()}
+
+
+def labels_of(columns: list[Column], reader: Headings) -> Labels:
+    entries: dict[str, list[tuple[tuple[int, int, int], Column]]] = {}
+    first_headed = next((column.at for column in columns if column.heading.text), len(columns))
+    last_headed = max((column.at for column in columns if column.heading.text), default=len(columns))
+    for column in columns:
+        heading = column.heading
+        if (heading.is_total and column.is_figure) or (
+            heading.is_aside and (not heading.unknown_name or reader.lexicon.own("columns", heading.text) == IGNORE)
+        ):
+            continue
+        by_header = {name: rank for name, rank in heading.ranks if _is_label(name, reader) and rank != CUE}
+        proved = set() if OWN_WORD in by_header.values() else set(_proved(column, by_header, reader))
+        if column.at > last_headed + 1 or (not heading.text and column.at > max(first_headed, last_headed)):
+            proved &= {"unit"}  # a list of names to the right of the table is not part of it
+        for name in {*by_header, *proved}:
+            is_refuted = name not in proved and proved and (name in ("fuel", "furnace_id", "site_id", "charge_type"))
+            if not is_refuted:
+                rank = by_header.get(name, _BY_VALUES)
+                entries.setdefault(name, []).append(
+                    (
+                        (
+                            rank > OUR_NAME and name not in proved,
+                            rank,
+                            -_variety(name, column, reader) if rank == _BY_VALUES else 0,
+                        ),
+                        column,
+                    )
+                )
+    labels = Labels()
+    for name, found in entries.items():
+        (best, labels.fields[name]), *others = found = sorted(found, key=lambda entry: entry[0])
+        labels.others[name] = [column for _, column in found]
+        is_rival = others and others[0][0] == best and best[1] < _BY_VALUES and name not in ("unit", "charge_type")
+        if is_rival and others[0][1].cells != found[0][1].cells and len(others[0][1].path) < 2:
+            labels.doubts.append(rivals(name, found[0][1], others[0][1]))
+    if reader.has_periods:
+        _settle_times(labels, columns, reader)
+    return labels
+
+
+def _variety(name: str, column: Column, reader: Headings) -> int:
+    """How many of a field's values a column has: a column of kinds may name one fuel, and the next one all."""
+    said = {"fuel": "fuel", "furnace_id": "furnace", "site_id": "site", "unit": "unit"}.get(name, "text")
+    return len({getattr(reader.of(text), said) for text in column.counts} - {None})
+
+
+def rivals(name: str, first: Column, second: Column) -> Doubt:
+    a, b = first.heading.text, second.heading.text
+    details = {"name": name, "source_column": a, "other": b, "line": toml_line(b, "ignore")}
+    return Doubt("missing_column.rivals", details, name)
+
+
+def _is_label(name: str, reader: Headings) -> bool:
+    return name in ("day", "days") or reader.kinds.get(name, "number") not in NUMERIC
+
+
+def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iterator[str]:
+    """The fields whose values a column holds. One cell may hold several, as `1号炉 A重油(L)` does."""
+    heading, lexicon = column.heading, reader.lexicon
+    if not reader.has_periods or not column.counts or heading.when or by_header.keys() & {*TIME_FIELDS}:
+        return
+    if column.is_figure and not by_header:
+        is_code = heading.unknown_name and not heading.says_something and len(column.counts) > 1
+        if is_code and all(len(text) > 2 and text in lexicon.furnaces for text in column.counts):
+            yield "furnace_id"
+        return
+    if pattern("passive").search(heading.text) or len(column.counts) > 2000 or by_header.keys() & {"invoice_id"}:
+        return
+    of = reader.of
+    furnaces = column.share(lambda text: of(text).furnace or reader.context.own_furnace(text))
+    exact = sum(plain(text) in lexicon.furnaces for text in column.counts if not text.isdigit())
+    if (furnaces > 0.4 or exact > 1) and not (
+        heading.rank("site_id") is not None and column.share(lambda t: of(t).site) > 0.5
+    ):
+        yield "furnace_id"
+    if column.share(lambda text: of(text).site) > 0.5 and not (
+        furnaces > 0.4 and column.share(lambda t: plain(t) in lexicon.furnaces) > 0.5
+    ):
+        yield "site_id"
+    if not reader.is_purchases:
+        return
+
+    def is_subject(text: str) -> bool:
+        return not (of(text).is_aside or of(text).is_total or of(text).ranks or pattern("other_goods").search(text))
+
+    fuels = column.share(lambda text: lexicon.fuel_and_unit(text)[0] or of(text).fuel or lexicon.is_plain_gas(text))
+    if fuels > 0.5 * column.share(lambda text: is_subject(text) or of(text).fuel):
+        yield "fuel"
+    elif column.share(lambda text: lexicon.unit(text) or (text[0] > "9" and lexicon.money(text))) > 0.5:
+        if any(lexicon.unit(text) and (len(text) > 1 or text in "Ltℓｔ㍑㎏㎥㎘l") for text in column.counts):
+            yield "unit"
+        elif all(lexicon.money(text) for text in column.counts) and "unit" not in by_header:
+            yield "currency"
+    elif len(column.counts) > 1 and column.share(pattern("charge").search) > 0.3 and not fuels:
+        yield "charge_type"
+
+
+def time_kind(text: str, reader: Headings) -> str | None:
+    """The field that a text would be, if it is a time."""
+    this_year, ends = reader.lexicon.as_of.year, ends_of(text)
+    when = next(iter(readings(ends[0], "day", this_year).by_order.values()), None)
+    if when is None:
+        return "day" if re.fullmatch(r"[0-9]{1,2}日(\(.\))?", plain(text)) else None
+    if reader.is_figure(text):
+        is_recent = when.year and this_year - 12 <= when.year <= this_year + 1
+        if not is_recent or re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text):
+            return None
+    if re.fullmatch(r"[0-9]{1,2}-[0-9]{1,2}", text):
+        return None
+    if len(ends) == 2 or when.part:
+        return "quarter" if when.part else "period"
+    return "date" if when.day else "month" if when.month else "fiscal_year" if when.is_fiscal else "year"
+
+
+def kind_of_times(column: Column, reader: Headings) -> str | None:
+    texts = [text for text in list(column.counts)[:60] if not pattern("maybe_total").search(text)]
+    if not texts or (column.is_figure and column.heading.says_something):
+        return None
+    kinds = [time_kind(text, reader) for text in texts]
+    kind = max(kinds, key=kinds.count)
+    return kind if kinds.count(kind) > len(kinds) * (0.9 if column.is_figure else 0.5) else None
+
+
+def _settle_times(labels: Labels, columns: list[Column], reader: Headings) -> None:
+    """Keep the time columns that say most, and take one by its values where the headers name none."""
+    fields = labels.fields
+    if "period" in fields and (end := _other_end(fields["period"], columns, reader)):
+        fields["period_start"], fields["period_end"] = fields.pop("period"), end
+    if "year" in fields and pattern("calendar").search(fields["year"].heading.text):
+        fields["calendar_year"] = fields.pop("year")
+    if (
+        "date" in fields
+        and ("month" in fields or {"period_start", "period_end"} <= fields.keys())
+        and is_weak(fields["date"], "date")
+    ):
+        del fields["date"]  # the month of use is better than the day of the invoice
+    for name, other in (("period_start", "period_end"), ("period_end", "period_start")):
+        if (
+            name in fields
+            and other not in fields
+            and (is_weak(fields[name], name) or fields.keys() & {"date", "month"})
+        ):
+            del fields[name]
+    if "period_end" in fields and "period_start" not in fields:
+        fields["date"] = fields.pop("period_end")
+    for name in {"date", "day"} & fields.keys():
+        is_bare = fields[name].share(lambda text: re.fullmatch(r"[0-9]{1,2}日?(\(.\))?", plain(text))) > 0.5
+        if is_bare != (name == "day") and (is_bare or "month" not in fields):
+            fields.setdefault("day" if is_bare else "date", fields.pop(name))
+    if "period" in fields and (kind := kind_of_times(fields["period"], reader)) in ("date", "quarter", "fiscal_year"):
+        name = _finer_name(kind, fields["period"], reader)
+        fields[name] = fields.get(name) or fields["period"]
+        del fields["period"]
+    if not any(column.heading.when and column.heading.when.day for column in columns):
+        _take_times_by_values(labels, columns, reader)
+    if (
+        "date" not in fields
+        or fields.keys() & {"period", "period_start"}
+        or any(c.heading.rank("meter_reading") for c in columns)
+    ):
+        fields.pop("days", None)
+    elif days := next((column for column in columns if column.heading.rank("days") is not None), None):
+        fields["days"] = days
+    labels.doubts = [doubt for doubt in labels.doubts if doubt.field in fields]
+
+
+def _finer_name(kind: str, column: Column, reader: Headings) -> str:
+    """A spreadsheet stores a month as its first day."""
+    is_monthly = kind == "date" and len(column.counts) > 2 and column.share(lambda text: text.endswith("-01")) > 0.9
+    return "month" if is_monthly else kind
+
+
+def _take_times_by_values(labels: Labels, columns: list[Column], reader: Headings) -> None:
+    fields = labels.fields
+    has_fine = bool(fields.keys() & {*TIME_FIELDS} - {*YEAR_FIELDS})
+    has_axis = any(column.heading.when and not column.heading.when.year for column in columns)
+    free = [c for c in columns if c.at not in labels.used and not c.heading.is_aside and not c.heading.when]
+    found = [(kind, column) for column in free if (kind := kind_of_times(column, reader))]
+    dates = [column for kind, column in found if kind == "date"]
+    for kind, column in found:
+        is_first = column.at == next(c.at for c in columns if c.counts)
+        if kind in YEAR_FIELDS:
+            is_wanted = not fields.keys() & {*YEAR_FIELDS} and (has_axis or not column.heading.text or kind != "year")
+            if is_wanted and (
+                has_axis or has_fine or len(found) > 1 or len(column.counts) > 1 or not column.heading.text
+            ):
+                fields[kind] = column
+        elif kind == "day" or not has_fine:
+            is_enough = len(column.counts) >= _ENOUGH_TIMES + bool(fields.keys() & {*YEAR_FIELDS})
+            if (is_enough or (not column.heading.text and is_first) or not column.heading.text) and kind not in fields:
+                if kind == "date" and len(dates) > 1 and _are_ends(dates[0], dates[1], reader):
+                    fields["period_start"], fields["period_end"] = dates[:2]
+                else:
+                    fields[_finer_name(kind, column, reader)] = column
+                has_fine = kind != "day"
+    if not has_fine and not has_axis and "day" not in fields:
+        for column in free:  # months as bare numbers
+            run = [text for text in column.counts if text.isdigit()]
+            is_year = len(run) == 12 and {int(text) for text in run} == set(range(1, 13))
+            is_count = run[:1] == ["1"] and column.heading.text and pattern("serial").search(column.heading.text)
+            if is_year and not is_count and not column.heading.says_something:
+                fields.setdefault("month", column)
+
+
+def _are_ends(start: Column, end: Column, reader: Headings) -> bool:
+    """Whether two columns of dates are periods that follow on: each ends about where a later one starts."""
+
+    def days(column: Column) -> list[int]:
+        found = (readings(text, "day", reader.lexicon.as_of.year).by_order for text in list(column.counts)[:40])
+        return [(w.year or 0) * 372 + (w.month or 0) * 31 + (w.day or 0) for by in found for w in list(by.values())[:1]]
+
+    starts, ends = set(days(start)), days(end)
+    return end.at - start.at <= 2 and sum(any(day + gap in starts for gap in range(5)) for day in ends) * 2 > len(ends)
+
+
+def _other_end(start: Column, columns: list[Column], reader: Headings) -> Column | None:
+    """使用期間 over two columns of dates, perhaps with one of ～ between them."""
+    for end in columns[start.at + 1 : start.at + 3]:
+        if end.heading.text not in ("", "~", "～", "〜", start.heading.text):
+            return None
+        if any(len(text) > 2 for text in end.counts) and end.cells != start.cells:
+            return end if any(time_kind(text, reader) for text in end.counts) else None
+    return None
+
+
+def looks_like(column: Column, names: set[str], reader: Headings) -> str | None:
+    """The field that a column which is not read may be, where the figures would be wrong without it."""
+    header, lexicon = fold(column.heading.text), reader.lexicon
+    if reader.has_periods and not names & ({*TIME_FIELDS} - {*YEAR_FIELDS}):
+        has_year, kind = bool(names & {*YEAR_FIELDS}), kind_of_times(column, reader)
+        if kind and (not has_year or (kind not in YEAR_FIELDS and len(column.counts) > 3)):
+            return "fiscal_year" if kind == "year" else kind
+        if pattern("time").search(header) and not has_year:
+            return "period"
+    if "site_id" in reader.kinds and "site_id" not in names and not lexicon.settings.defaults.site_id:
+        is_named = pattern("site").search(header) or column.share(pattern("site_value").search) > 0.5
+        if is_named or column.share(lambda text: not text.isdigit() and plain(text) in lexicon.sites) > 0.5:
+            return "site_id"
+    if reader.is_purchases and "furnace_id" not in names:
+        is_named = pattern("furnace").search(header) and not re.search("[0-9]", header)
+        if is_named or column.share(pattern("furnace_value").search) > 0.5:
+            return "furnace_id"
+    return None

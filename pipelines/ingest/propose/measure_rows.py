@@ -1,0 +1,140 @@
+"""Tables whose rows say which figure they hold: a quantity, its amount, its price, or something that is no fuel."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from fuelswitch.pipelines.ingest.lexicon import is_blank, pattern, plain
+from fuelswitch.pipelines.ingest.propose.body import DROPPED, Body
+from fuelswitch.pipelines.ingest.propose.columns import Column
+from fuelswitch.pipelines.ingest.propose.figures import IN_UNIT, figures_named
+from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
+from fuelswitch.pipelines.ingest.propose.row_kinds import report
+from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, toml_line
+from fuelswitch.pipelines.ingest.recipes.recipe import Place
+
+_MEASURES = ("unit_price", "amount", "tax_amount", *reversed(IN_UNIT))
+
+
+class RowMeasure(NamedTuple):
+    """What a row's labels say. `measure` is None where they do not name one."""
+
+    measure: str | None = None
+    unit: str = ""
+    money: str = ""
+    tax: str = ""
+
+
+def measure_columns(body: Body, reader: Headings) -> list[Column]:
+    """The columns that are no field, and in which some label names a figure."""
+
+    def names_figure(text: str) -> bool:
+        heading = reader.of(text)
+        is_plan = heading.is_aside and pattern("plan").search(text)
+        return len(text) < 40 and bool(figures_named(heading, reader) or is_plan or pattern("actual").search(text))
+
+    edge = max((column.at for column in body.figures), default=0)
+    return [
+        column
+        for column in body.others
+        if not column.is_figure and column.at < edge and not pattern("passive").search(column.heading.text)
+        if any(names_figure(text) for text in set(body.texts(column.at)) if text)
+    ]
+
+
+def measures_by_row(body: Body, columns: list[Column], reader: Headings) -> dict[int, RowMeasure]:
+    """The measure of each kept line. Lines that hold something else are left out."""
+    named = [body.fields[name] for name in ("fuel", "furnace_id") if name in body.fields]
+    unit = body.fields.get("unit")
+    found: dict[int, RowMeasure] = {}
+    unknown: list[tuple[int, int]] = []
+    for index in body.kept:
+        labels = [(c.at, reader.of(text)) for c in (*columns, *named) if (text := body.texts(c.at)[index])]
+        written = body.texts(unit.at)[index] if unit else ""
+        aside = next(
+            (at for at, label in labels if _is_aside(label, reader, is_named=at not in [c.at for c in columns])), None
+        )
+        if aside is None and unit and _is_ratio(written, reader):
+            aside = unit.at
+        if aside is not None:
+            body.leave_out([index], DROPPED, aside)
+            continue
+        found[index] = _measure([label for _, label in labels], reader.of(written), reader)
+        if found[index].measure is None and body.has_figure(index):
+            strange = (at for at, label in labels[: len(columns)] if label.unknown_name and not label.says_something)
+            unknown += [(index, at) for at in strange if at in [c.at for c in columns]][:1]
+    # An unknown label is not taken for fuel where its column names the quantity in so many words.
+    for at in {at for _, at in unknown}:
+        lines = [index for index, other in unknown if other == at]
+        texts = {body.texts(at)[index] for index in found}
+        if any(name == "quantity" for text in texts for name, _ in figures_named(reader.of(text), reader)) or any(
+            map(pattern("actual").search, texts)
+        ):
+            if any(reader.of(text).ranks or pattern("actual").search(text) for text in texts) and not all(
+                reader.of(t).fuel for t in texts
+            ):
+                report(body, "not_read.other_rows", body.leave_out(lines, DROPPED, at), at)
+                continue
+            for text in dict.fromkeys(body.texts(at)[index] for index in lines):
+                details = {"source_value": text, "line": toml_line(text, "...")}
+                body.doubts.append(
+                    Doubt(
+                        "missing_column.measure", details, rows=body.rows(i for i in lines if body.texts(at)[i] == text)
+                    )
+                )
+    return {index: measure for index, measure in found.items() if index not in body.left_out}
+
+
+def _is_aside(label: Heading, reader: Headings, *, is_named: bool) -> bool:
+    """A column of furnaces or fuels also holds names that we do not know, whatever words are in them."""
+    if is_named and (reader.lexicon.fuel_and_unit(label.text)[0] or plain(label.text) in reader.lexicon.furnaces):
+        return False
+    if is_named and pattern("furnace_value").search(label.text):
+        return False
+    note = label.unknown_note or ""
+    is_other = any(name not in (*_MEASURES, "amount_part", "fixed_amount") for name, _ in label.ranks) and not is_named
+    return label.is_aside or (is_other and not label.fuel and _is_figure(label, reader)) or _is_ratio(note, reader)
+
+
+def _is_figure(label: Heading, reader: Headings) -> bool:
+    return any(reader.kinds.get(name) in ("number", "integer") for name, _ in label.ranks)
+
+
+def _is_ratio(unit: str, reader: Headings) -> bool:
+    """Such as L/t, % or hours."""
+    lexicon = reader.lexicon
+    if is_blank(unit) or not pattern("ratio_unit").search(plain(unit)):
+        return False
+    return not (
+        lexicon.unit(unit) or (lexicon.price_unit(unit) or [None])[0] or pattern("per_time").search(plain(unit))
+    )
+
+
+def _measure(labels: list[Heading], unit: Heading, reader: Headings) -> RowMeasure:
+    names = {name.removesuffix("_part") for label in (*labels, unit) for name, _ in figures_named(label, reader)}
+    if unit.unit and not unit.money:  # the unit is surer than a word such as "value" or "rate"
+        names -= {"amount", "unit_price"}
+    names |= {"amount"} if "fixed_amount" in names else set()
+    is_worded = any(label.ranks or label.money or label.price_unit for label in labels) or not unit.unit
+    measure = next((name for name in _MEASURES if name in names), None)
+    measure = None if measure == "quantity" and not is_worded and not any(label.unit for label in labels) else measure
+    taxed = next((label.includes_tax for label in (*labels, unit) if label.includes_tax is not None), None)
+    tax = {True: "included", False: "excluded", None: ""}[taxed]
+    if measure in ("amount", "unit_price", "tax_amount"):
+        words = (label.price_unit or label.money for label in (*labels, unit))
+        return RowMeasure(measure, money=next(filter(None, words), ""), tax=tax)
+    strange = (label.unknown_note for label in labels if label.unknown_note and label.ranks and not label.fuel)
+    return RowMeasure(
+        measure, next(filter(None, (label.unit for label in labels)), None) or ("" if unit.text else next(strange, ""))
+    )
+
+
+def place_of(body: Body, values: Mapping[int, str], columns: list[Column]) -> Place | None:
+    """The place that gives each line its value: one text, or a column whose labels mean them."""
+    if len(set(values.values())) == 1:
+        return Place(next(iter(values.values())))
+    for column in columns:
+        texts, means = body.texts(column.at), {}  # type: ignore[var-annotated]
+        if all(means.setdefault(texts[index], value) == value for index, value in values.items()):
+            different = tuple((text, value) for text, value in means.items() if text != value)
+            return Place(columns=(column.at,), fill=column.at in body.filling, means=different)
+    return None

@@ -1,0 +1,277 @@
+"""Where the tables of a sheet are: each one's titles, header and body, stacked or side by side."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from fuelswitch.pipelines.ingest.containers.grid import Row
+from fuelswitch.pipelines.ingest.context import NUMERIC
+from fuelswitch.pipelines.ingest.lexicon import is_blank, pattern, plain
+from fuelswitch.pipelines.ingest.propose.headings import CUE, WEAK_WORD, Heading, Headings
+from fuelswitch.pipelines.ingest.values.dates import When, sole_reading
+
+SEARCHED_ROWS = 150
+_MOST_HEADER_ROWS = 6
+_DATED = re.compile(r"(19|20)[0-9]{2}([./]?[0-9]{1,2})?|[0-9]{1,2}\.20[0-9]{2}")
+
+
+class Line(NamedTuple):
+    """A row that is not blank. `figures` are the columns of its numbers, unless those are an `axis` of times."""
+
+    row: int
+    cells: Row
+    figures: tuple[int, ...]
+    axis: dict[int, When]
+
+    @property
+    def texts(self) -> list[str]:
+        return [text for text in dict.fromkeys(self.cells) if text]
+
+
+@dataclass(frozen=True)
+class Region:
+    """A table's lines. It `is_last` if nothing but notes follows it in its columns."""
+
+    titles: list[Line]
+    header: list[Line]
+    body: list[Line]
+    is_last: bool = True
+    follows: bool = False
+
+
+def line_of(row: int, cells: Row, reader: Headings) -> Line:
+    is_figure = reader.is_figure
+    figures = tuple([at for at, text in enumerate(cells) if text and is_figure(text)])
+    axis = _axis(cells, figures, reader) if figures and reader.has_periods else {}
+    return Line(row, cells, () if axis else figures, axis)
+
+
+def _axis(cells: Row, figures: tuple[int, ...], reader: Headings) -> dict[int, When]:
+    """Bare numbers that run as months, days or years do."""
+    last, this_year = cells[figures[-1]], reader.lexicon.as_of.year
+    if len(last) <= 2 and all(len(cells[at]) <= 2 and cells[at].isdecimal() for at in figures):
+        run = [number for number, _ in groupby(int(cells[at]) for at in figures)]
+        if len(run) >= 12 and all(b == a % 12 + 1 for a, b in pairwise(run)) and max(run) == 12:
+            return {at: When(None, int(cells[at])) for at in figures}
+        if len(run) >= 28 and all(b == a + 1 or (b == 1 and a >= 28) for a, b in pairwise(run)) and max(run) <= 31:
+            return {at: When(None, None, int(cells[at])) for at in figures}
+    elif all(_DATED.fullmatch(cells[at]) for at in reversed(figures)):
+        times = {at: sole_reading(cells[at], "month", this_year) for at in figures}
+        years = [year for year, _ in groupby(when.year or 0 if when else 0 for when in times.values())]
+        is_run = all(abs(a - b) == 1 or b in years[:at] for at, (a, b) in enumerate(pairwise(years), 1))
+        is_alone = len(figures) > 1 or len({*cells} - {""}) <= 2
+        if is_run and is_alone and all(this_year - 30 <= year <= this_year + 10 for year in years):
+            is_constant = len(set(times.values())) == 1 and any(reader.of(text).fuel for text in cells if text)
+            return {} if is_constant else {at: when for at, when in times.items() if when}
+    return {}
+
+
+def headings_in(line: Line, reader: Headings) -> list[Heading]:
+    axis, of = line.axis, reader.of
+    return [Heading(text, when=axis[at]) if at in axis else of(text) for at, text in enumerate(line.cells)]
+
+
+def regions_of(lines: list[Line], reader: Headings) -> list[Region]:
+    at = _first_header(lines[:SEARCHED_ROWS], reader)
+    if at is None:
+        first = next((at for at, line in enumerate(lines) if line.figures and len(line.texts) > 1), None)
+        return [Region(lines[:first], [], lines[first:])] if first is not None and reader.is_purchases else []
+    starts = _panel_starts(lines[at], reader)
+    if len(starts) < 2:
+        return list(_stacked(lines, at, reader))
+    regions = []
+    for start, end in pairwise([0, *starts[1:], len(lines[at].cells)]):
+        # A title that is alone on its line is every panel's.
+        panel = [
+            line if index < at and len(line.texts) == 1 else _within(line, start, end, reader)
+            for index, line in enumerate(lines)
+        ]
+        found = _stacked(
+            [line for line in panel if any(line.cells)], sum(any(line.cells) for line in panel[:at]), reader
+        )
+        regions += [replace(region, follows=region.follows) for region in found]
+    return regions
+
+
+def _within(line: Line, start: int, end: int, reader: Headings) -> Line:
+    return line_of(line.row, ("",) * start + line.cells[start:end] + ("",) * (len(line.cells) - end), reader)
+
+
+def _panel_starts(header: Line, reader: Headings) -> list[int]:
+    """Tables stand side by side where the first header, that of the labels, comes again."""
+    first = next(text for text in header.cells if text)
+    if not reader.has_periods or not _names_labels(reader.of(first), reader):
+        return []
+    return [at for at, (before, text) in enumerate(pairwise(("", *header.cells))) if text == first != before]
+
+
+def _names_labels(heading: Heading, reader: Headings) -> bool:
+    return any(reader.kinds.get(name, "number") not in NUMERIC or name == "day" for name, _ in heading.ranks)
+
+
+def _stacked(lines: list[Line], at: int, reader: Headings) -> Iterator[Region]:
+    top, follows = 0, False
+    while True:
+        columns = _figure_columns(lines, at, reader)
+        first, end = _header_extent(lines, top, at, columns, reader)
+        later = next((i for i in range(end, len(lines)) if _is_later_header(lines, i, at, columns, reader)), None)
+        if later is None:
+            yield Region(lines[top:first], lines[first:end], lines[end:], follows=follows)
+            return
+        stop = _header_extent(lines, end, later, _figure_columns(lines, later, reader), reader)[0]
+        while stop > end and _is_title(lines[stop - 1], reader):
+            stop -= 1
+        yield Region(lines[top:first], lines[first:end], lines[end:stop], is_last=False, follows=follows)
+        top, at, follows = stop, later, True
+
+
+def _is_title(line: Line, reader: Headings) -> bool:
+    """Not a month that has no figure yet, nor a note under the table above."""
+    if line.figures or len(line.texts) > 6 or pattern("note").search(line.texts[0]):
+        return False
+    when = reader.of(line.texts[0]).when
+    return not (when and when.month and not when.year) and (len(line.texts) <= 3 or is_pairs(line, reader))
+
+
+def _figure_columns(lines: Sequence[Line], at: int, reader: Headings) -> set[int]:
+    """The columns that hold figures in the first lines under a header, other than those that it names as labels."""
+    below = [line for line in lines[at + 1 : at + 12] if line.figures][:4]
+    columns = {column for line in below for column in line.figures}
+    return {c for c in columns if c in lines[at].axis or not _names_labels(reader.of(lines[at].cells[c]), reader)}
+
+
+def _score(lines: Sequence[Line], at: int, reader: Headings) -> float:
+    """How many fields a line names, and how many times, fuels, furnaces or sites it has over figures."""
+    line = lines[at]
+    if len(line.figures) * 4 >= max(len(line.texts) - 3, 1) or is_pairs(line, reader):
+        return 0
+    headings, columns = headings_in(line, reader), _figure_columns(lines, at, reader)
+    named = len({h.ranks[0][0] for h in headings if h.ranks and (h.ranks[0][1] != CUE or len(line.texts) > 1)})
+    over = [h for at, h in enumerate(headings) if at in columns or (not columns and named) or (h.when and not h.ranks)]
+    times = len({h.when for h in over if h.when})
+    subjects = len({(h.fuel, h.furnace, h.site) for h in over if h.fuel or h.furnace or h.site})
+    score = named + (min(times, 3) if times > 1 or named else 0) + min(subjects, 3) / 2
+    covered = {line.cells[column] for column in columns} - {""}
+    is_over_figures = len(line.texts) > 1 and covered and sum(bool(line.cells[c]) for c in columns) * 2 >= len(columns)
+    return score + (1.5 if is_over_figures and reader.is_purchases and not _has_data(line, columns, reader) else 0)
+
+
+def is_pairs(line: Line, reader: Headings) -> bool:
+    """Whether a line gives values beside their labels, as `工場名 | 川崎 | 単位 | kL` does."""
+    texts = line.texts
+    if len(texts) > 8 or not reader.has_periods:
+        return False
+    pairs = 0
+    for label, value in zip(texts[::2], texts[1::2], strict=False):
+        heading, said = reader.of(label), reader.of(value)
+        values = {"fuel": said.fuel, "unit": said.unit, "site_id": said.site, "furnace_id": said.furnace}
+        values |= dict.fromkeys(("fiscal_year", "year", "month", "period"), said.when)  # type: ignore[arg-type]
+        is_value = not said.ranks and any(values.get(name) for name, _ in heading.ranks)
+        is_value = is_value or plain(label).endswith(":")
+        if not is_value and (said.says_something and not (said.site or said.furnace or said.fuel)):
+            return False
+        if not is_value and heading.says_something and not heading.ranks:
+            return False
+        pairs += is_value
+    return pairs > 0 and (len(texts) % 2 == 0 or not reader.of(texts[-1]).says_something)
+
+
+def _first_header(lines: Sequence[Line], reader: Headings) -> int | None:
+    scores: list[float] = []
+    for at, line in enumerate(lines):
+        scores.append(_score(lines, at, reader))
+        is_data = line.figures and at and lines[at - 1].figures and len(line.texts) > 1
+        if scores[-1] >= 6 or (is_data and max(scores) >= 2.5):
+            break
+    best = max(scores, default=0)
+    return next(at for at, score in enumerate(scores) if score > 0.75 * best) if best >= 1 else None
+
+
+def _is_later_header(lines: Sequence[Line], at: int, first: int, columns: set[int], reader: Headings) -> bool:
+    line = lines[at]
+    if line.figures or len(line.texts) < 2 or (reader.has_periods and _has_data(line, columns, reader)):
+        return False
+    if line.cells == lines[first].cells:  # a page's header printed again starts no table, unless it has a title
+        return _is_title(lines[at - 1], reader) or lines[at - 1].row + 1 < line.row
+    if not reader.has_periods:
+        return sum(reader.of(text).rank(name) is not None for text in line.texts for name in reader.kinds) > 2 and (
+            _score(lines, at, reader) * 2 > _score(lines, first, reader) >= 3
+        )
+    return _score(lines, at, reader) >= 3 and any(line.figures for line in lines[at + 1 : at + 6])
+
+
+def _has_data(line: Line, columns: set[int], reader: Headings) -> bool:
+    """Whether a time, fuel, unit or furnace stands where the labels are."""
+    edge = max(columns, default=len(line.cells))
+    labels = [reader.of(text) for at, text in enumerate(line.cells[:edge]) if text and at not in columns]
+    labels = [h for h in labels if not h.ranks or h.ranks[0][1] == CUE]
+    over = [h for at, h in enumerate(headings_in(line, reader)) if at in columns and h.text]
+    if len(over) > 1 and all(h.says_something for h in over) and len({h.text for h in over}) > 1:
+        return False
+    return any(h.when or h.fuel or h.furnace or h.unit for h in labels) and not any(h.when for h in over)
+
+
+def _header_extent(lines: Sequence[Line], top: int, at: int, columns: set[int], reader: Headings) -> tuple[int, int]:
+    first, end = at, at + 1
+    while end < min(len(lines), at + _MOST_HEADER_ROWS) and _continues(lines[end], lines[at], columns, reader):
+        end += 1
+    while first > max(top, at - 4) and lines[first - 1].row + 1 == lines[first].row:
+        if not _groups(lines[first - 1], lines[first], columns, reader):
+            break
+        first -= 1
+    return first, end
+
+
+def _continues(line: Line, anchor: Line, columns: set[int], reader: Headings) -> bool:
+    """Whether a line holds units or finer names for the header above it, and not data."""
+    if line.figures and reader.of(line.texts[0]).rank("meter_multiplier") is None:
+        return False
+    pairs = [
+        (at, top, low)
+        for at, (top, low) in enumerate(zip(headings_in(anchor, reader), headings_in(line, reader), strict=True))
+        if not is_blank(low.text) and low.text != top.text
+    ]
+    for at, top, low in pairs:
+        is_value = not low.ranks and (low.fuel or low.unit or low.price_unit or low.when or low.furnace or low.site)
+        if is_value and at not in columns and (_names_labels(top, reader) or (columns and at < min(columns))):
+            return False
+
+    def is_known(low: Heading) -> bool:
+        is_mark = pattern("weekday").search(low.text) or pattern("multiplier").search(plain(low.text))
+        return bool(is_mark) or (low.is_known and not low.unknown_note) or (bool(columns) and low.says_something)
+
+    if columns and reader.has_periods:
+        over = [low for at, _, low in pairs if at in columns]
+        if over and len(line.texts) == 1 and line.cells[0]:  # a caption merged across the table
+            return False
+        is_bare = len(over) == len(pairs) > 1 and not any(pattern("zero").search(low.text) for low in over)
+        if over and (is_bare or line.figures or sum(map(is_known, over)) * 2 >= len(over)):
+            return True
+        if not over and len(pairs) < 2:
+            return False
+    known = sum(low.is_known and not low.unknown_note for _, _, low in pairs)
+    return known > 0 and known * 2 >= len(pairs)
+
+
+def _groups(line: Line, below: Line, columns: set[int], reader: Headings) -> bool:
+    """Whether the line above belongs to the header. A title does not: it is one text over the labels, or a note."""
+    if is_pairs(line, reader) or (line.figures and reader.of(line.texts[0]).rank("meter_multiplier") is None):
+        return False
+    above, under = headings_in(line, reader), headings_in(below, reader)
+    named = [h.ranks or h.when or h.unit for h in under]
+    repeats = len([name for name in named if name]) > len({name for name in named if name})
+    fills_gaps = any(
+        top.ranks and top.ranks[0][1] < WEAK_WORD and not low.text for top, low in zip(above, under, strict=True)
+    )
+    if not columns or not reader.has_periods:
+        return len(line.texts) > 1 and (repeats or fills_gaps)
+    start = min(columns)
+    tops = {h.text: h for h in above[start:] if h.text and h.text not in line.cells[: max(start - 1, 0) or start]}
+    if any(":" in plain(text) for text in tops):
+        return False
+    if len(tops) > 1:
+        return repeats or fills_gaps or any(h.says_something for h in tops.values())
+    is_at_start = any(h.text in tops for h in above[start : start + 1])
+    return any((h.when or h.furnace or h.fuel or h.ranks) and (is_at_start or fills_gaps) for h in tops.values())

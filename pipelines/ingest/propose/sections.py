@@ -1,0 +1,101 @@
+"""Captions inside a table, and what a later table takes over from the titles before it."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+from fuelswitch.pipelines.ingest.containers.grid import is_error
+from fuelswitch.pipelines.ingest.lexicon import pattern, plain
+from fuelswitch.pipelines.ingest.propose.headings import Headings
+from fuelswitch.pipelines.ingest.propose.labels import Labels
+from fuelswitch.pipelines.ingest.propose.regions import Line
+from fuelswitch.pipelines.ingest.propose.titles import stated_in
+from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS
+
+_SUBJECTS = ("site_id", "furnace_id", "titled_fuel", "fuel", "time", "measure")
+
+
+class Section(NamedTuple):
+    captions: list[Line]
+    lines: list[Line]
+
+
+def sections_of(body: list[Line], labels: Labels, reader: Headings) -> Iterator[Section]:
+    """The body, cut at lines such as 【2号炉】 that say of the rows below what no column says."""
+    captions: list[Line] = []
+    lines: list[Line] = []
+    last_figure = max((index for index, line in enumerate(body) if line.figures), default=0)
+    for index, line in enumerate(body):
+        if reader.is_purchases and index < last_figure and not line.figures and _is_caption(line, labels, reader):
+            if lines:
+                yield Section(captions, lines)
+                captions, lines = [], []
+            captions.append(line)
+        else:
+            lines.append(line)
+    yield Section(captions, lines)
+
+
+def _is_caption(line: Line, labels: Labels, reader: Headings) -> bool:
+    texts, names = line.texts, labels.fields.keys()
+    if len(texts) > 2 or pattern("note").search(texts[0]) or any(map(is_error, texts)):
+        return False
+    said = stated_in([line.cells], reader, has_others=True)
+    own = {name for name, column in labels.fields.items() if line.cells[column.at]}
+    is_dated = names & {*TIME_FIELDS} - {*YEAR_FIELDS}
+    when = reader.of(texts[0]).when
+    news = {
+        "site_id": "site_id" not in names,
+        "furnace_id": "furnace_id" not in names,
+        "titled_fuel": "fuel" not in names,
+        "time": not names & {*YEAR_FIELDS}
+        and not (own & is_dated and not (when and not when.month) and "day" not in names),
+        "measure": len(texts) == 1 or "unit" in said or "money" in said,
+    }
+    is_group = len(texts) == 1 and pattern("caption").search(plain(texts[0]))
+    return bool(is_group) or any(name in said and is_new for name, is_new in news.items())
+
+
+def with_caption(stated: Mapping[str, str], captions: list[Line], reader: Headings) -> dict[str, str]:
+    """What holds under a caption: its own words, and the rest from the titles and captions before it."""
+    result = dict(stated)
+    for line in captions:
+        said = stated_in([line.cells], reader, has_others=True)
+        text = plain(line.texts[0])
+        name = pattern("caption").sub("", text).strip(" 】]>)")
+        is_total = reader.of(name).is_total or pattern("whole").search(name)
+        if any(key in said for key in ("titled_fuel", "fuel")):
+            for key in ("fuel", "titled_fuel", *(["unit"] if result.get("unit_from") == "caption" else [])):
+                result.pop(key, None)
+        if "measure" in said or ("furnace_id" in said and result.get("measure_from") == "furnace"):
+            result.pop("measure", None)
+            result["measure_from"] = "furnace" if "furnace_id" in said else "caption"
+        if "money" in said and "unit" not in said:
+            said.setdefault("measure", "amount")
+        if said.get("measure") == "aside":
+            said.pop("unit", None)
+        if any(word in text for word in ("年", "FY")) and "time" not in said:
+            result.pop("time", None), result.pop("caption_time", None)  # another year, even if it cannot be read
+        if "time" in said:
+            when = reader.of(said["time"]).when
+            is_month_alone = when and not when.year and "time" in result
+            said["caption_time"] = said["time"]
+            said["time"] = result.get("caption_year", result["time"]) if is_month_alone else said["time"]
+            said |= {} if is_month_alone else {"caption_year": said["time"]}
+        if is_total:
+            result["total"] = text
+        elif said.keys() & {*_SUBJECTS}:
+            result.pop("total", None) if said.keys() & {"site_id", "furnace_id", "time", "titled_fuel"} else None
+        elif not said and len(line.texts) == 1 and result.get("furnace_from") == "caption" and len(name) < 30:
+            said["furnace_id"] = name  # one that the register lacks must not pass for the furnace above
+        result |= said | {f"{key.removesuffix('_id')}_from": "caption" for key in ("unit", "furnace_id") if key in said}
+    return result
+
+
+def first_month_of(months: list[int | None], years: list[str]) -> int | None:
+    """The month that a list such as 4月 ... 12月, 1月 ... 3月 begins its years with, if its year does not turn."""
+    steps = [(a, b) for a, b in pairwise(zip(months, years, strict=True)) if a[0] and b[0]]
+    if not any((a[0], b[0]) == (12, 1) and a[1] == b[1] for a, b in steps):
+        return None
+    first = next((b[0] for a, b in steps if a[1] != b[1]), steps[0][0][0])
+    return None if first == 1 else first

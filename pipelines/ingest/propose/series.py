@@ -1,0 +1,290 @@
+"""The records that one row holds: a single one in a list, or one for each time, fuel, furnace or site across."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from fuelswitch.pipelines.ingest.apply.places import written
+from fuelswitch.pipelines.ingest.lexicon import IGNORE, listed, pattern, plain
+from fuelswitch.pipelines.ingest.propose.arithmetic import is_sum
+from fuelswitch.pipelines.ingest.propose.columns import Column, is_serial
+from fuelswitch.pipelines.ingest.propose.figures import Figures, figures_named, figures_of
+from fuelswitch.pipelines.ingest.propose.headings import CUE, OWN_WORD, Heading, Headings
+from fuelswitch.pipelines.ingest.propose.labels import Labels
+from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, toml_line
+from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS
+from fuelswitch.pipelines.ingest.values.dates import When, ends_of
+from fuelswitch.schemas.words import fold
+
+# A field's text, and the row of the header that it stands in.
+Said = dict[str, tuple[str, int]]
+
+
+@dataclass
+class Series:
+    figures: Figures
+    said: Said = field(default_factory=dict)
+    columns: list[Column] = field(default_factory=list)
+
+
+@dataclass
+class Across:
+    """`first_month` is that of months across which have no year of their own."""
+
+    series: list[Series]
+    doubts: list[Doubt] = field(default_factory=list)
+    first_month: int | None = None
+    left_out: list[Column] = field(default_factory=list)
+
+    @property
+    def names(self) -> set[str]:
+        return {name for series in self.series for name in series.said}
+
+
+def series_of(columns: list[Column], labels: Labels, reader: Headings, *, has_unit: bool, has_fuel: bool) -> Across:
+    """`has_unit` and `has_fuel` say whether anything but the headers gives one."""
+    taken = {
+        column.at for found in labels.others.values() for column in found if not figures_named(column.heading, reader)
+    }
+    free = [column for column in columns if column.at not in labels.used | taken]
+    free += (
+        [] if reader.has_periods else [c for c in columns if c.at in labels.used and figures_named(c.heading, reader)]
+    )
+    across = Across([])
+    keys = _keys(free, labels, across, reader, has_unit=has_unit, has_fuel=has_fuel) if reader.has_periods else {}
+    plain_columns = [column for column in free if column not in keys and column not in across.left_out]
+    groups: dict[tuple[object, ...], Series] = {}
+    for column, said in keys.items():
+        # Two spellings of one fuel may head its quantity and its amount.
+        key = tuple(
+            (n, reader.lexicon.fuel(text) or text if n == "fuel" else text) for n, (text, _) in sorted(said.items())
+        )
+        if key in groups and _is_second_quantity(column, groups[key], said, reader):
+            key = (*key, column.at)
+        groups.setdefault(key, Series(Figures(), said)).columns.append(column)
+    if not groups:
+        return Across([Series(figures_of(free, labels, reader, is_across=False, has_unit=has_unit))], across.doubts)
+    _share_out(plain_columns, list(groups.values()), reader)
+    for series in groups.values():
+        series.figures = figures_of(series.columns, labels, reader, is_across=True, has_unit=True)
+    whole = [series for series in groups.values() if series.figures.main]
+    for series in (series for series in groups.values() if not series.figures.main and whole):
+        said = {name: text for name, (text, _) in series.said.items()}.items()
+        owners = [other for other in whole if said <= {name: text for name, (text, _) in other.said.items()}.items()]
+        if len(owners) == 1:
+            owners[0].columns += series.columns
+            owners[0].figures = figures_of(owners[0].columns, labels, reader, is_across=True, has_unit=True)
+    across.series = whole or [series for series in groups.values() if series.figures.columns] or [Series(Figures())]
+    return across
+
+
+def _is_second_quantity(column: Column, series: Series, said: Said, reader: Headings) -> bool:
+    """Two columns that the user maps to one fuel add up, and so do two tables of one time side by side."""
+    own = {figure for figure, _ in figures_named(column.heading, reader)} or {"quantity"}
+    is_taken = any(
+        own == ({figure for figure, _ in figures_named(c.heading, reader)} or {"quantity"}) for c in series.columns
+    )
+    is_mapped = "fuel" in said and reader.lexicon.own("fuels", said["fuel"][0]) and said["fuel"] != series.said["fuel"]
+    return own == {"quantity"} and is_taken and bool(is_mapped)
+
+
+def _share_out(plain_columns: list[Column], groups: list[Series], reader: Headings) -> None:
+    """Give the columns that stand under no time, fuel or furnace to the records that they are about."""
+    owners = {column.at: series for series in groups for column in series.columns}
+    repeats = Counter(column.heading.text for column in plain_columns)
+    has_one_fuel = len({series.said.get("fuel", ("",))[0] for series in groups}) == 1
+    for column in plain_columns:
+        names = {name.removesuffix("_part") for name, _ in figures_named(column.heading, reader)}
+        if not names or (column.heading.is_total and len(groups) > 1):
+            continue
+        before = owners.get(column.at - 1)
+        if len(groups) == 1:
+            groups[0].columns.append(column)
+        elif before and "quantity" not in names and (repeats[column.heading.text] > 1 or column.at < max(owners)):
+            before.columns.append(column)
+            owners[column.at] = before
+        elif names <= {"unit_price", "tax_rate_pct", "heating_value", "meter_multiplier"} and has_one_fuel:
+            for series in groups:
+                series.columns.append(column)
+
+
+def _keys(
+    free: list[Column], labels: Labels, across: Across, reader: Headings, *, has_unit: bool, has_fuel: bool
+) -> dict[Column, Said]:
+    """The time, fuel, furnace and site that stand over each column of figures."""
+    usable = [
+        c
+        for c in free
+        if c.heading.text
+        and not c.heading.is_aside
+        and (c.is_figure or not c.counts or c.heading.when or c.heading.fuel or c.heading.furnace)
+    ]
+    parts = [column for column in usable if not column.heading.is_total]
+    named = [
+        c for c in parts
+        if any(n == "quantity" and rank < CUE for n, rank in figures_named(c.heading, reader))
+        and not any(h.when or h.fuel or h.furnace or h.site for _, h in c.path)
+    ]  # fmt: skip
+    is_dated = bool(labels.fields.keys() & {"date", "month", "period_start", "period"})
+    keys: dict[Column, Said] = {column: {} for column in parts}
+    times = {} if is_dated and named else _times(parts, across)
+    for column in parts:
+        keys[column] |= times.get(column, {})
+        for row, label in column.path:
+            found = {"site_id": label.site, "furnace_id": label.furnace, "fuel": label.fuel}
+            for name, text in found.items():
+                if text and not (name in labels.fields and (named or name != "furnace_id")):
+                    keys[column][name] = text, row
+    if reader.is_purchases and not named:
+        _add_unknown_names(keys, labels, across, reader)
+    if "furnace_id" not in labels.fields and reader.context.register.only_switches_fuel:
+        _leave_out_site_power(keys, across, reader)
+    if times:
+        _doubt_among_times(parts, times, across)
+        return {column: said for column, said in keys.items() if column in times}
+    if not (has_fuel or has_unit or any(c.heading.unit or c.heading.fuel or "fuel" in keys[c] for c in keys)):
+        return {}
+    is_owned = any(c.heading.rank("quantity") == OWN_WORD and not said for c, said in keys.items())
+    return {} if is_owned else {column: said for column, said in keys.items() if said}
+
+
+def _add_unknown_names(keys: dict[Column, Said], labels: Labels, across: Across, reader: Headings) -> None:
+    """Among columns of fuels or furnaces, one of an unknown name must be reported, not passed over."""
+    known = [(column, dict(said)) for column, said in keys.items()]
+    for column, said in list(keys.items()):
+        for row, label in column.path:
+            if not label.unknown_name or label.furnace or label.site or label.fuel or label.when or is_serial(column):
+                continue
+            siblings = {
+                name: [c for c, s in known if name in s and s[name][1] == row]
+                for name in ("furnace_id", "site_id", "fuel")
+            }
+            name = _kind_of_name(label, siblings, labels, reader)
+            if name is None or name in said or (label.ranks and (name != "fuel" or label.ranks[0][0] != "quantity")):
+                continue
+            word = (
+                pattern("quantity_words").sub("", label.unknown_name).strip(" _-")
+                if label.ranks
+                else label.unknown_name
+            )
+            if not word or (name == "fuel" and not siblings[name] and reader.lexicon.is_plain_gas(word)):
+                continue
+            if (
+                is_sum(column, [c for c in siblings[name] if c.heading.ranks == column.heading.ranks])
+                and len(siblings[name]) > 1
+            ):
+                del keys[column]
+            elif pattern("other_user").search(label.text) or pattern("other_goods").search(label.text):
+                key = (
+                    "not_read.other_goods"
+                    if name == "fuel" and not pattern("other_user").search(label.text)
+                    else "not_read.other_user"
+                )
+                across.doubts.append(Doubt(key, {"names": label.text}))
+                across.left_out.append(column)
+                del keys[column]
+            elif (
+                name == "fuel"
+                and not (label.unit or column.heading.unit or _has_fuel_cue(label))
+                and len(column.path) == 1
+            ):
+                across.doubts.append(Doubt("not_read.fuel_column", {"source_column": label.text}))
+            else:
+                said[name] = word, row
+                continue
+            break
+    for column, said in list(keys.items()):
+        if any(
+            text == IGNORE or (name == "fuel" and reader.lexicon.fuel(text) == IGNORE)
+            for name, (text, _) in said.items()
+        ):
+            del keys[column]
+
+
+def _leave_out_site_power(keys: dict[Column, Said], across: Across, reader: Headings) -> None:
+    fuels = {
+        column: reader.lexicon.fuel_and_unit(said["fuel"][0])[0] for column, said in keys.items() if "fuel" in said
+    }
+    power = [c for c, fuel in fuels.items() if fuel == "electricity" and "furnace_id" not in keys[c]]
+    if power and len(power) < len(fuels) and not any(reader.lexicon.own("fuels", keys[c]["fuel"][0]) for c in power):
+        across.doubts.append(Doubt("not_read.site_power", {"names": power[0].heading.text}))
+        across.left_out += power
+        for column in power:
+            del keys[column]
+
+
+def _kind_of_name(label: Heading, siblings: dict[str, list[Column]], labels: Labels, reader: Headings) -> str | None:
+    name = plain(label.unknown_name or "")
+    if "fuel" not in labels.fields and _has_fuel_cue(label) and not pattern("furnace_value").search(name):
+        return "fuel"
+    if "furnace_id" not in labels.fields and pattern("furnace_value").search(name):
+        return "furnace_id"
+    if "site_id" not in labels.fields and pattern("site_value").search(name):
+        return "site_id"
+    return next((kind for kind, columns in siblings.items() if columns), None)
+
+
+def _has_fuel_cue(heading: Heading) -> bool:
+    name = fold(heading.unknown_name or "")
+    return any(name.endswith(cue) or (heading.unit and cue in name) for cue in listed("fuel_cues"))
+
+
+def _times(columns: list[Column], across: Across) -> dict[Column, Said]:
+    """The finest of the times across, each month with the year that the ones before it imply."""
+
+    def grain(when: When) -> int:
+        return 3 if when.day and not when.month else 2 if when.month else 1 if when.part else 0
+
+    found = {column: [(row, h) for row, h in column.path if h.when] for column in columns}
+    grains = {column: max(grain(h.when) for _, h in path if h.when) for column, path in found.items() if path}
+    days = [h.when for path in found.values() for _, h in path if h.when and h.when.day and h.when.month]
+    is_daily = len({when[:2] for when in days}) < len(set(days))
+    times: dict[Column, Said] = {}
+    last: When | None = None
+    label = None
+    for column in (column for column, level in grains.items() if level == max(grains.values())):
+        said = times[column] = {}
+        own = month = None
+        for row, heading in found[column]:
+            when = heading.when or When(None)
+            if grain(when) == 3:
+                said["day"] = str(when.day), row
+            elif grain(when) == 2:
+                month, text = (
+                    when,
+                    heading.text if heading.is_known and not heading.ranks and not heading.unit else written(when),
+                )
+                said["date" if is_daily else "month"] = (
+                    text if not when.day or is_daily else written(when._replace(day=None)),
+                    row,
+                )
+            elif when.part and grains[column] == 1:
+                is_run = len(ends_of(heading.text)) == 2
+                said["period" if is_run else "quarter"] = heading.text if is_run else written(when), row
+            if when.year and not (when.part and grains[column] > 1 and own):
+                own = when
+                if not when.month and not (when.part and grains[column] == 1):
+                    is_bare = heading.is_known and not heading.ranks and not heading.unit and not when.part
+                    said["year"] = heading.text if is_bare else written(When(when.year, is_fiscal=when.is_fiscal)), row
+        if month and month.month:
+            is_implied = not month.year and (own is None or (own.year == label and not own.is_fiscal))
+            label = own.year if own else label
+            if last and last.year and last.month and is_implied:
+                own = last._replace(year=last.year + (last.month - month.month > 1 and not last.is_fiscal))
+                said["year"] = written(When(own.year, is_fiscal=own.is_fiscal)), -1
+            last = own._replace(month=month.month) if own else None
+            across.first_month = across.first_month or (None if own else month.month)
+    return times
+
+
+def _doubt_among_times(columns: list[Column], times: dict[Column, Said], across: Across) -> None:
+    """A column between two months, or beside them and written much like one, may be a misspelt month."""
+    places = [column.at for column, said in times.items() if said.keys() & {*TIME_FIELDS} - {"year"}]
+    for column in (column for column in columns if places and column not in times and column.is_figure):
+        label = column.path[-1][1]
+        text = plain(label.text)
+        if label.when or label.ranks or label.is_known or pattern("part_total").search(text):
+            continue
+        is_beside = column.at in (min(places) - 1, max(places) + 1) and any(letter.isdigit() for letter in text)
+        if is_beside or min(places) < column.at < max(places):
+            details = {"source_column": label.text, "line": toml_line(label.text, "ignore")}
+            across.doubts.append(Doubt("missing_column.among_months", details))

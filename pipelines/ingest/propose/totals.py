@@ -1,0 +1,168 @@
+"""Lines that are no records: totals, which also check what was read, and notes."""
+
+import re
+
+from fuelswitch.pipelines.ingest.containers.grid import is_error
+from fuelswitch.pipelines.ingest.lexicon import is_blank, pattern, plain
+from fuelswitch.pipelines.ingest.propose.arithmetic import is_close, is_run_total
+from fuelswitch.pipelines.ingest.propose.body import DROPPED, EMPTY, TOTAL, Body
+from fuelswitch.pipelines.ingest.propose.columns import Column
+from fuelswitch.pipelines.ingest.propose.headings import Headings
+from fuelswitch.pipelines.ingest.propose.labels import time_kind
+from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
+from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS
+from fuelswitch.schemas.words import fold, vocabulary
+
+_IDS = ("site_id", "furnace_id")
+
+
+def leave_out_totals(body: Body, reader: Headings, *, is_cross: bool) -> None:
+    """A row that says 合計 is a total. One that only might, such as `Total Energies`, must also be no whole record."""
+    lexicon = reader.lexicon
+    essential = [column.at for name, column in body.fields.items() if name in ("fuel", *TIME_FIELDS)]
+    telling = essential + [body.fields[name].at for name in ("furnace_id",) if name in body.fields]
+    named = [
+        (name, c) for name, c in body.fields.items() if name in (*_IDS, "fuel", "unit", "charge_type", *TIME_FIELDS)
+    ]
+    for name, column in [*named, *((None, column) for column in body.others)]:
+        texts = set(body.texts(column.at))
+        for text in (text for text in texts if text and not text.isdigit()):
+            word = plain(text)
+            if name in TIME_FIELDS and _is_coarser(word, str(name), column, reader):
+                body.leave_out(body.having(column.at, [text]), TOTAL, column.at)
+            if not _may_be_total(word) or word in lexicon.sites or word in lexicon.furnaces or lexicon.fuel(word):
+                continue
+            rest = fold(pattern("maybe_total").sub("", word))
+            is_sure = pattern("total").search(word) or not rest or rest in map(fold, texts)
+            is_sure = is_sure or (
+                name in _IDS and (reader.of(rest).site or reader.of(rest).furnace or reader.of(rest).fuel)
+            )
+            lines = body.having(column.at, [text])
+            if name is None and not (is_cross and is_sure):
+                lacking = telling if is_sure or not pattern("passive").search(column.heading.text) else essential
+                lines = [i for i in lines if not lacking or any(is_blank(body.lines[i].cells[at]) for at in lacking)]
+                lines = lines if is_sure or telling else []
+            elif name in _IDS and not is_sure:
+                lines = [i for i in lines if any(is_blank(body.lines[i].cells[at]) for at in essential)]
+            body.leave_out(lines, TOTAL, column.at)
+
+
+def _may_be_total(word: str) -> bool:
+    return len(word) < 60 and bool(pattern("maybe_total").search(word) or pattern("total").search(word))
+
+
+def _is_coarser(word: str, name: str, column: Column, reader: Headings) -> bool:
+    """Whether a label among months or days is a half, a quarter or the year."""
+    if name not in ("month", "date", "day", "quarter") or (word[:4].isdigit() and len(word) > 7 and word[-1].isdigit()):
+        return False
+    if not pattern("span_total").search(word):
+        return False
+    return (
+        name != "quarter" or time_kind(word, reader) != "quarter"
+        if column.share(pattern("span_total").search) < 0.45 or name == "quarter"
+        else False
+    )
+
+
+def leave_out_wholes(body: Body, reader: Headings) -> None:
+    """全社 or `All furnaces` is a total where its parts stand beside it. Alone, it is a record."""
+    keys = [body.of(name) for name in ("fuel", *TIME_FIELDS) if name in body.fields]
+    for name, registered in (("site_id", reader.lexicon.sites), ("furnace_id", reader.lexicon.furnaces)):
+        texts = body.of(name)
+        wholes = {text for text in set(texts) if pattern("whole").search(text) and plain(text) not in registered}
+        if wholes:
+            parts = {tuple(key[i] for key in keys) for i in body.kept if texts[i] not in wholes}
+            lines = [i for i in body.kept if texts[i] in wholes and tuple(key[i] for key in keys) in parts]
+            body.leave_out(lines, TOTAL, body.fields[name].at)
+        keys.append(texts)
+
+
+def leave_out_bare_sums(body: Body) -> None:
+    """A total without a word: no time and no fuel, and the sum of the rows above it."""
+    names = [name for name in body.fields if name in ("furnace_id", "fuel", *TIME_FIELDS)] or list(
+        {"site_id"} & {*body.fields}
+    )
+    places = [body.fields[name].at for name in names]
+    bare = [i for i in body.kept if places and not any(body.lines[i].cells[at] for at in places)]
+    for index in bare:
+        above = [body.lines[i].cells for i in range(index) if i not in body.left_out and i not in bare]
+        for column in body.figures:
+            value, before = (
+                column.number(body.lines[index].cells[column.at]),
+                [column.number(c[column.at]) or 0 for c in above],
+            )
+            if (
+                value
+                and is_run_total(value, before)
+                and (len(bare) * 3 < len(body.lines) or is_close(value, sum(before)))
+            ):
+                body.leave_out([index], TOTAL, None)
+
+
+def leave_out_notes(body: Body, reader: Headings, header: tuple[str, ...], *, is_wide: bool) -> None:
+    """Lines without a figure, a time or a fuel. A row that was cut short begins with its site, and is no note."""
+    sites = {site for index, site in enumerate(body.of("site_id")) if body.lines[index].figures}
+    read = [column.at for column in (*body.fields.values(), *body.figures)]
+    for index in body.kept:
+        line = body.lines[index]
+        if any(column.at in line.figures for column in body.figures) or any(map(is_error, line.texts)):
+            continue
+        own = {line.cells[at] for at in read} - {""}
+        if not own or (is_wide and not body.has_figure(index)):
+            body.leave_out([index], EMPTY, None)
+            continue
+        if line.cells == header:
+            is_note = True
+        elif reader.has_periods:
+            is_spread = (
+                not body.has_figure(index) and line.cells[body.fields["site_id"].at] not in sites - {""}
+                if "site_id" in body.fields
+                else not body.has_figure(index)
+            )
+            times = [line.cells[c.at] for name, c in body.fields.items() if name in TIME_FIELDS]
+            fuel = line.cells[body.fields["fuel"].at] if "fuel" in body.fields else ""
+            is_parsed = (
+                any(text.isdigit() or time_kind(text, reader) for text in times if text)
+                or reader.lexicon.fuel_and_unit(fuel)[0]
+            )
+            is_note = bool(body.figures) and (len(own) == 1 or is_spread) and not is_parsed
+        else:
+            # A lone short word may be a record that has lost the rest of its cells.
+            is_sentence = len(own) == 1 and re.search(r"[。:：]|\S \S+ \S|.{25}", min(own))
+            is_note = bool(is_sentence) or any(pattern("note").search(text) for text in own)
+        if is_note:
+            body.leave_out([index], DROPPED, next(at for at, text in enumerate(line.cells) if text))
+
+
+def check_totals(body: Body, quantities: list[Column]) -> None:
+    """Report a total that is not the sum of any run of the rows that were read, where they are of one fuel and unit."""
+    kept = body.kept
+    is_alike = all(len({body.of(name)[index] for index in kept}) < 2 for name in ("fuel", "unit", "charge_type"))
+    if not is_alike or any(kind == DROPPED and body.has_figure(index) for index, (kind, _) in body.left_out.items()):
+        return
+    totals = [
+        i for i, (_, at) in sorted(body.left_out.items()) if at is not None and _is_plain_total(body.texts(at)[i])
+    ]
+    for column in quantities if totals else ():
+        numbers = {index: column.number(body.lines[index].cells[column.at]) or 0 for index in kept}
+        for index in totals[-20:]:
+            value = column.number(body.lines[index].cells[column.at])
+            above, below = [n for i, n in numbers.items() if i < index], [n for i, n in numbers.items() if i > index]
+            if value and not is_run_total(value, above) and not is_run_total(value, below[::-1]):
+                if any(
+                    body.lines[index].cells[body.fields[name].at]
+                    for name in (*_IDS, *YEAR_FIELDS)
+                    if name in body.fields and body.fields[name].at != body.left_out[index][1]
+                ):
+                    continue  # one furnace's or year's
+                details = {
+                    "source_column": column.heading.text,
+                    "stated": f"{value:,.10g}",
+                    "read": f"{sum(above):,.10g}",
+                }
+                body.doubts.append(Doubt("total_mismatch", details, rows=body.rows([index])))
+                return
+
+
+def _is_plain_total(text: str) -> bool:
+    return fold(text) in map(fold, vocabulary("marks")["checked_totals"])
