@@ -158,6 +158,13 @@ def test_the_trend_ends_with_a_whole_month_and_marks_those_that_lack_records(run
     assert ("Records incomplete" in page.locator("#trend svg").text_content()) == bool(incomplete)
 
 
+def test_the_trend_marks_a_month_whose_bill_ends_halfway(run, view):
+    rows = [f"A,1,city_gas,2025-{m:02}-16,2025-{m + 1:02}-15,10,千Nm3" for m in range(1, 12)]
+    files = {"purchases.csv": ["site_id,furnace_id,fuel,period_start,period_end,quantity,unit", *rows]}
+    page = view(run(files | {"portfolio.toml": ['base_period = "rolling"']}, as_of=date(2026, 1, 10)))
+    assert chart_data(page, "trend")["incomplete"][-1] == "2025-12-01"
+
+
 def test_the_grid_shows_late_months_by_a_sign_and_the_path_marks_a_part(run, view):
     files = {
         "purchases.csv": [MONTHS, *bills(1, 38), *bills(2, 36)],

@@ -4,9 +4,10 @@ import polars as pl
 
 from fuelswitch.pipelines.analysis.closing.states import COVERAGE_MONTHS, MonthStates
 from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.use.supplies import SLACK_DAYS
 from fuelswitch.schemas.closing import COVERAGE, IS_LACKING
 from fuelswitch.schemas.contract import conform
-from fuelswitch.schemas.months import days_between, first_day, last_day, month_of
+from fuelswitch.schemas.months import days_between, first_day, last_day
 
 # The days that a site is allowed without `site_delay_days`, by who has already sent the month.
 DELAY_IF_OWN_SITE_SENT, DELAY_IF_ANYONE_SENT, DELAY_IF_NOBODY_SENT = 7, 35, 60
@@ -28,7 +29,9 @@ def batch_coverage(batch: Batch, states: MonthStates) -> pl.DataFrame:
 
 def with_portfolio_delay(coverage: pl.LazyFrame) -> pl.LazyFrame:
     """The finished table."""
-    newest = coverage.filter(state="received").select(pl.col("month").max()).collect().item()
+    newest = (
+        coverage.filter(pl.col("state").is_in(["received", "partial"])).select(pl.col("month").max()).collect().item()
+    )
     was_sent = (pl.col("month") <= pl.lit(newest, pl.Date)).fill_null(False)
     is_overdue = pl.col("is_overdue") | (pl.col("is_overdue_if_anyone_sent") & was_sent)
     return coverage.with_columns(is_overdue).drop("is_overdue_if_anyone_sent")
@@ -62,38 +65,24 @@ def _awaited(lacking: pl.DataFrame, rows: pl.DataFrame, states: MonthStates, bat
 
 def _with_record_end(lacking: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     """Add the day on which the awaited record ends: the month's last, or later for a longer or a mid-month bill."""
-    month_end, last_end = last_day(pl.col("month")), pl.col("period_end")
-    if lacking.is_empty() or (last := _last_periods(batch)).is_empty():
-        return lacking.with_columns(record_end=month_end)
-    months = lacking.select(_MONTH)
+    month_end, covered_until = last_day(pl.col("month")), pl.col("covered_until")
+    last_day_number, days = covered_until.cast(pl.Int32), pl.col("record_days").cast(pl.Int32)
+    next_end = (last_day_number + days).cast(pl.Date)
+    # The row of a fiscal year under way is awaited in full when that year ends.
+    is_under_way = (covered_until > batch.reference.as_of) & ((last_day_number - days).cast(pl.Date) < month_end)
+    is_later = (covered_until <= month_end) & (days_between(month_end, next_end) > SLACK_DAYS + 1)
+    end = pl.when(is_under_way).then(covered_until).when(is_later).then(next_end)
+    # Nearly all records end with their month, so only the furnaces that have another kind are looked at.
+    irregular = batch.streams.filter((days > 31 + SLACK_DAYS) | (covered_until != covered_until.dt.month_end()))
+    months = lacking.select(_MONTH).filter(pl.col("furnace").is_in(irregular["furnace"].implode()))
+    due = batch.gaps.select(*_MONTH, "stream").join(months, on=_MONTH, how="semi")
     # Where no fuel in particular is due, any of the furnace's may be the one.
-    streams = pl.concat(
-        [
-            months.join(batch.gaps.select(*_MONTH, "stream"), on=_MONTH),
-            months.join(batch.gaps, on=_MONTH, how="anti").join(last.select("furnace", "stream"), on="furnace"),
-        ]
-    )
-    next_end = (last_end.cast(pl.Int32) + days_between(pl.col("period_start"), last_end)).cast(pl.Date)
-    is_under_way = (last_end > batch.reference.as_of) & (month_of(pl.col("period_start")) <= pl.col("month"))
-    end = pl.when(is_under_way).then(last_end).when(last_end <= month_end).then(next_end)
+    any_fuel = months.join(due, on=_MONTH, how="anti").join(batch.streams.select("furnace", "stream"), on="furnace")
     ends = (
-        streams.join(last.drop("furnace"), on="stream", how="left")
+        pl.concat([due, any_fuel])
+        .with_columns(batch.of_stream("covered_until"), batch.of_stream("record_days"))
+        .select(*_MONTH, record_end=pl.max_horizontal(end, month_end))
         .group_by(_MONTH)
-        .agg(record_end=pl.max_horizontal(end, month_end).min())
+        .min()
     )
     return lacking.join(ends, on=_MONTH, how="left").with_columns(pl.col("record_end").fill_null(month_end))
-
-
-def _last_periods(batch: Batch) -> pl.DataFrame:
-    """Each stream's latest billing period or fiscal year, be it the furnace's own or the whole site's."""
-    written = ["site_id", "furnace_id", "fuel"]
-    periods = batch.purchases.select(*written, "time_form", "period_start", "period_end").filter(
-        pl.col("time_form").is_in(["period", "fiscal_year"]), pl.col("period_start") <= batch.reference.as_of
-    )
-    if periods.is_empty():
-        return periods
-    latest = periods.group_by(written).agg(pl.col("period_start", "period_end").max()).cast({pl.Categorical: pl.String})
-    streams = batch.named(batch.streams.select("stream", "furnace", "fuel").drop_nulls("furnace"))
-    whole_sites = latest.filter(pl.col("furnace_id").is_null()).drop("furnace_id")
-    both = pl.concat([streams.join(latest, on=written), streams.join(whole_sites, on=["site_id", "fuel"])])
-    return both.group_by("furnace", "stream").agg(pl.col("period_start", "period_end").max())

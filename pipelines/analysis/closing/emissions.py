@@ -58,9 +58,8 @@ def recorded_emissions(batch: Batch, states: MonthStates) -> dict[str, pl.DataFr
     )
     counts = {"covered_1": pl.len(), "covered_2": pl.len()}
     if unrated.height:
-        scopes = unrated.group_by("furnace", "fiscal_year").agg(
-            (scope == n).any().alias(f"unrated_{n}") for n in (1, 2)
-        )
+        scopes = unrated.select("furnace", "fiscal_year", unrated_1=scope == 1, unrated_2=scope == 2)
+        scopes = scopes.group_by("furnace", "fiscal_year").max()
         covered = covered.join(scopes, on=["furnace", "fiscal_year"], how="left")
         counts = {f"covered_{n}": pl.len() - pl.col(f"unrated_{n}").sum() for n in (1, 2)}
     covered = covered.group_by(_SITE_YEAR).agg(**counts).cast({"covered_1": pl.Int64, "covered_2": pl.Int64})

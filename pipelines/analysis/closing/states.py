@@ -26,10 +26,9 @@ def month_states(batch: Batch) -> MonthStates:
     this_month, month = batch.reference.this_month, pl.col("month")
     recorded = batch.monthly.select("furnace", "month", "has_fuel").filter("has_fuel", month != AVERAGE)
     rejected = _rejected_months(batch)
-    between = getattr(batch, "between_loads", recorded.clear())
     first = pl.concat(
         part.group_by("furnace").agg(first_month=month.min().cast(pl.Int32))
-        for part in (recorded.set_sorted("furnace"), between, rejected.drop_nulls())
+        for part in (recorded.set_sorted("furnace"), batch.between_loads, rejected.drop_nulls())
     )
     furnaces = with_service_months(
         batch.furnaces.join(first.group_by("furnace").min(), on="furnace", maintain_order="left")
@@ -54,7 +53,7 @@ def month_states(batch: Batch) -> MonthStates:
         places = rows.select(pl.when(month >= since, month < until).then(origin + month).drop_nulls()).to_series()
         return pl.lit(pl.zeros(months.height, pl.UInt8, eager=True).scatter(places, 1)) == 1
 
-    has_record, is_between = has_a_row_in(recorded), has_a_row_in(between)
+    has_record, is_between = has_a_row_in(recorded), has_a_row_in(batch.between_loads)
     state = (
         pl.when(has_a_row_in(rejected) | (has_a_row_in(batch.gaps) & (has_record | is_between)))
         .then(pl.lit("partial", STATE))

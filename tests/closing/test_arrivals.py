@@ -1,0 +1,101 @@
+"""Which months have arrived, and when one that has not is overdue."""
+
+import polars as pl
+import pytest
+
+
+def overdue(coverage):
+    rows = coverage.filter("is_overdue").select("furnace_id", pl.col("month").dt.strftime("%Y-%m"))
+    return [" ".join(row) for row in rows.iter_rows()]
+
+
+def late(tables):
+    return tables.issues.filter(code="late_records", accepted=False)["furnace_id"].to_list()
+
+
+@pytest.mark.parametrize(
+    ("site", "others_until", "as_of", "months"),
+    [
+        pytest.param("A", "2026-05", "2026-06-01", ["2026-04"], id="own site, on the first"),
+        pytest.param("A", "2026-05", "2026-06-08", ["2026-04", "2026-05"], id="own site, after a week"),
+        pytest.param("B", "2026-05", "2026-06-04", [], id="another site, day 35"),
+        pytest.param("B", "2026-05", "2026-06-05", ["2026-04"], id="another site, day 36"),
+        pytest.param("B", "2026-03", "2026-06-29", [], id="nobody, day 60"),
+        pytest.param("B", "2026-03", "2026-06-30", ["2026-04"], id="nobody, day 61"),
+    ],
+)
+def test_a_month_is_overdue_after_the_delay_that_the_others_show(company, site, others_until, as_of, months):
+    company.buys(*company.bills("A", "slow", "2026-03"), *company.bills(site, "other", others_until))
+    # A batch for each site, since one site's delay goes by the others.
+    coverage = company.run(as_of, batch_rows=30).table("coverage")
+    assert overdue(coverage.filter(furnace_id="slow")) == [f"slow {month}" for month in months]
+
+
+def test_a_stated_delay_holds_for_the_whole_site(company):
+    company.buys(*company.bills("A", "F1"), *company.bills("A", "F2", "2026-02"))
+    company.write("furnaces.csv", "site_id,furnace_id,site_delay_days", "A,F1,50", "A,F2,")
+    tables = company.calculate()
+    assert (overdue(tables.coverage), late(tables)) == (["F2 2026-03"], ["F2"])
+
+
+@pytest.mark.parametrize("recorded_years", [(2023, 2024, 2025), (2025,)])
+def test_a_yearly_total_and_a_mid_month_bill_are_not_awaited_before_they_end(company, recorded_years):
+    company.buys(*company.bills("A", "F1"), *company.bills("A", "F2"))
+    years = (f"A,yearly,{year},kerosene,100,kL" for year in recorded_years)
+    company.write("purchases/years.csv", "site_id,furnace_id,fiscal_year,fuel,quantity,unit", *years)
+    ends = [f"{2025 + n // 12}-{n % 12 + 1:02}" for n in range(17)]
+    periods = (f"A,mid,{ends[n]}-21,{ends[n + 1]}-20,city_gas,10,千Nm3" for n in range(16))
+    company.write("purchases/periods.csv", "site_id,furnace_id,period_start,period_end,fuel,quantity,unit", *periods)
+    tables = company.calculate()
+    may = tables.coverage.filter(pl.col("month").dt.month() == 5)
+    assert dict(may["furnace_id", "state"].iter_rows()) == {
+        **{"F1": "received", "F2": "received"},
+        **{"mid": "partial", "yearly": "missing"},
+    }
+    assert late(tables) == []
+    assert "yearly" in late(company.calculate("2027-06-10"))
+
+
+def test_a_quarterly_tanker_is_not_missing_in_between(company):
+    days = (f"{year}-{month:02}-05" for year in range(2023, 2027) for month in (1, 4, 7, 10))
+    rows = (f"A,F1,{day},kerosene,30,kL" for day in days if day < "2026-06")
+    company.write("purchases/loads.csv", "site_id,furnace_id,date,fuel,quantity,unit", *rows)
+    tables = company.calculate()
+    assert tables.coverage["state"].to_list() == ["between_loads", "received", "between_loads"] * 4
+    assert tables.emissions.filter(fiscal_year=2025)["co2_t", "is_complete"].rows() == [(300, True)]
+
+
+def test_one_fuel_or_the_whole_sites_bill_can_be_late(company):
+    company.buys(
+        *company.bills("A", "F1"),
+        *company.bills("A", "F1", "2026-03", fuel="electricity,10,MWh"),
+        *company.bills("B", "", "2026-03"),
+    )
+    company.write("furnaces.csv", "site_id,furnace_id,share_pct", "A,F1,", "B,G1,60", "B,G2,30")
+    tables = company.calculate()
+    april = tables.coverage.filter(pl.col("month").dt.month() == 4)
+    assert (april["state"].to_list(), late(tables)) == (["partial", "missing", "missing"], ["F1", "G1", "G2"])
+
+
+def test_nothing_is_awaited_of_a_furnace_before_it_is_built_or_after_it_closes(company):
+    company.buys(
+        *company.bills("A", "F1"), *company.bills("A", "new", since="2026-01"), *company.bills("A", "old", "2025-09")
+    )
+    header = "site_id,furnace_id,first_service_date,end_date"
+    company.write("furnaces.csv", header, "A,F1,,", "A,new,2026-01-01,", "A,old,,2025-09-30", "A,next,2027-01-01,")
+    results = company.run()
+    assert dict(results.table("coverage")["furnace_id"].value_counts().iter_rows()) == {"F1": 12, "new": 5, "old": 4}
+    year = results.table("emissions").filter(fiscal_year=2025).row(0, named=True)
+    assert (year["co2_t"], year["is_complete"], year["covered_count"]) == (pytest.approx(21 * 22.7), True, 3)
+    assert company.requests() == {}
+
+
+def test_a_month_that_is_signed_off_is_not_asked_for(company):
+    company.buys(*company.bills("A", "F1"), *company.bills("A", "F2", "2026-03"))
+    company.write("accepted.csv", "code,site_id,furnace_id,month,reason", "late_records,A,F2,2026-04,Bill in dispute")
+    issues = company.run().table("issues").filter(code="late_records")
+    assert [(month.month, accepted) for month, accepted in issues["month", "accepted"].iter_rows()] == [
+        (5, False),
+        (4, True),
+    ]
+    assert "- F2: 2026-05\n" in company.requests()["A.txt"]
