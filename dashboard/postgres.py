@@ -1,7 +1,6 @@
 """A throwaway PostgreSQL server on loopback, for the example dashboard and the tests."""
 
 import os
-import pwd
 import secrets
 import shutil
 import signal
@@ -37,7 +36,9 @@ def temporary_server(programs: Path) -> Iterator[str]:
         data, secret, log = home / "data", home / "password", home / "log"
         secret.write_text(password)
         how: dict[str, Any] = {"cwd": home}
-        if os.geteuid() == 0:
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
+            import pwd  # Windows has none.
+
             # The server refuses to run as root.
             for path in (home, secret):
                 shutil.chown(path, "nobody")
