@@ -56,6 +56,12 @@ def test_a_yearly_total_and_a_mid_month_bill_are_not_awaited_before_they_end(com
     assert "yearly" in late(company.calculate("2027-06-10"))
 
 
+def test_a_furnace_with_yearly_totals_does_not_make_its_site_look_slow(company):
+    company.buys(*company.bills("A", "F1"), *company.bills("A", "F2", "2026-04"))
+    company.write("purchases/years.csv", "site_id,furnace_id,fiscal_year,fuel,quantity,unit", "A,F3,2025,kerosene,9,kL")
+    assert overdue(company.calculate().coverage) == ["F2 2026-05"]
+
+
 def test_a_quarterly_tanker_is_not_missing_in_between(company):
     days = (f"{year}-{month:02}-05" for year in range(2023, 2027) for month in (1, 4, 7, 10))
     rows = (f"A,F1,{day},kerosene,30,kL" for day in days if day < "2026-06")

@@ -43,12 +43,13 @@ def _awaited(lacking: pl.DataFrame, rows: pl.DataFrame, states: MonthStates, bat
         return lacking.with_columns(days_waiting=0, delay=0)
     month = pl.col("month")
     newest = rows.filter(state="received").set_sorted("furnace").group_by("furnace").agg(newest=month.max())
-    # The upper median, so that half of a site's furnaces show how far its records have come.
-    site_sent_until = pl.col("newest").fill_null(0).quantile(0.5, "higher").over("site_id")
+    # The upper median: the month that half of a site's furnaces with monthly records have reached.
+    site_sent_until = pl.col("reached").quantile(0.5, "higher").over("site_id")
     stated = pl.coalesce("site_delay_days", pl.col("site_delay_days").max().over("site_id"))
     furnaces = (
         states.furnaces.filter(pl.col("since") < pl.col("until"))
         .join(newest, on="furnace", how="left")
+        .with_columns(reached=pl.when(~_has_other_records(batch)).then(pl.col("newest").fill_null(0)))
         .select("furnace", "first_month", site_sent_until=site_sent_until, stated=stated)
     )
     if states.rejected.height:
@@ -72,9 +73,7 @@ def _with_record_end(lacking: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     is_under_way = (covered_until > batch.reference.as_of) & ((last_day_number - days).cast(pl.Date) < month_end)
     is_later = (covered_until <= month_end) & (days_between(month_end, next_end) > SLACK_DAYS + 1)
     end = pl.when(is_under_way).then(covered_until).when(is_later).then(next_end)
-    # Nearly all records end with their month, so only the furnaces that have another kind are looked at.
-    irregular = batch.streams.filter((days > 31 + SLACK_DAYS) | (covered_until != covered_until.dt.month_end()))
-    months = lacking.select(_MONTH).filter(pl.col("furnace").is_in(irregular["furnace"].implode()))
+    months = lacking.select(_MONTH).filter(_has_other_records(batch))
     due = batch.gaps.select(*_MONTH, "stream").join(months, on=_MONTH, how="semi")
     # Where no fuel in particular is due, any of the furnace's may be the one.
     any_fuel = months.join(due, on=_MONTH, how="anti").join(batch.streams.select("furnace", "stream"), on="furnace")
@@ -86,3 +85,10 @@ def _with_record_end(lacking: pl.DataFrame, batch: Batch) -> pl.DataFrame:
         .min()
     )
     return lacking.join(ends, on=_MONTH, how="left").with_columns(pl.col("record_end").fill_null(month_end))
+
+
+def _has_other_records(batch: Batch) -> pl.Expr:
+    """For a `furnace`: some of its records span well over a month, or end in mid-month. Few furnaces have such."""
+    end = pl.col("covered_until")
+    streams = batch.streams.filter((pl.col("record_days") > 31 + SLACK_DAYS) | (end != end.dt.month_end()))
+    return pl.col("furnace").is_in(streams["furnace"].implode())
