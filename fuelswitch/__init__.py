@@ -35,6 +35,7 @@ class Tables:
     issues: pl.DataFrame
     monitoring: pl.DataFrame
     monitoring_yearly: pl.DataFrame
+    intensities: pl.DataFrame
     eligibility: pl.DataFrame
     changes: pl.DataFrame
     options: pl.DataFrame

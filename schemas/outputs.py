@@ -231,6 +231,9 @@ MONITORING = table(
             cumulative_reduction_t="The running total over the complete months.",
             cumulative_planned_t="The plan's running total over the same months.",
         ),
+        "carried_loads": column(
+            "text", "Loads that count here since their own month is not complete, as `lng 2025-07`."
+        ),
         "in_yearly_figures": column(
             "flag", "One of the twelve months that a `monitored` furnace shows.", required=True
         ),
@@ -265,6 +268,25 @@ MONITORING_YEARLY = table(
         "passes_screening": column("flag", "Every condition passes. No certification.", required=True),
     },
     key=(*_FURNACE_KEY, "fiscal_year"),
+)
+
+INTENSITIES = table(
+    "intensities",
+    "A row per replaced furnace and old fuel: its use per unit of production (EN-S-003, eq. 6 and 8).",
+    {
+        **_FURNACE,
+        "fuel": _FUEL,
+        **_figures(
+            recorded_quantity="The bills of the furnace's `intensity_months`, or all the loads of the year before.",
+            share="The share of that which counts: 1, or for loads the share of their months that are among those.",
+            quantity="Their product: the fuel used before the change, in `unit`.",
+        ),
+        "unit": _UNIT,
+        **_figures(energy_gj="Its gross heat.", co2_t="Its CO2.", production_before="The output of those months."),
+        "production_unit": column("text", "As in the production file."),
+        **_figures(intensity="GJ of fuel, or MWh of electricity, per unit of production."),
+    },
+    key=(*_FURNACE_KEY, "fuel"),
 )
 
 ELIGIBILITY = table(
@@ -369,6 +391,7 @@ RECORDS = table(
 # Every table that a run publishes, also when it is empty. `records` is a format of its own.
 TABLES = (
     *(FURNACES, FUELS, MONTHLY, SITES, PORTFOLIO, ISSUES, MONITORING, MONITORING_YEARLY, ELIGIBILITY, CHANGES),
+    INTENSITIES,
     *(OPTIONS, ABATEMENT_CURVE, SCENARIOS),
     *(COVERAGE, RESTATEMENTS, EMISSIONS, PROGRESS),
     *(CALENDAR, FUEL_TYPES),

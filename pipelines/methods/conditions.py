@@ -5,7 +5,7 @@ import polars as pl
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.methods.fuel_switch import ELECTRICITY
 from fuelswitch.pipelines.methods.screening import condition, rounded
-from fuelswitch.pipelines.methods.year_before import year_before
+from fuelswitch.pipelines.methods.year_before import intensity_months
 
 _GAS = ("city_gas", "city_gas_12a_13a_supply", "lng", "lng_vaporized")
 _LPG = ("lpg", "propane", "butane")
@@ -19,7 +19,7 @@ def _is_allowed(fuel: pl.Expr) -> pl.Expr:
 
 def replacement_conditions(facts: pl.DataFrame, batch: Batch) -> list[pl.DataFrame]:
     """EN-S-003: section 1, conditions 1 to 3, and the factors that section 6 and Annex A ask for."""
-    recorded = year_before(facts, batch)[0].group_by("furnace").agg(months=pl.len())
+    recorded = intensity_months(facts, batch).group_by("furnace").agg(months=pl.len())
     facts = facts.join(recorded, on="furnace", how="left").with_columns(
         pl.when(pl.col("furnace").is_in(batch.output["furnace"].implode())).then(pl.col("months").fill_null(0))
     )

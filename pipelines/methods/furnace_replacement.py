@@ -10,14 +10,12 @@ A fuel's unit is kL, t or thousand Nm3. Electricity is in MWh, where the documen
 
 import polars as pl
 
-from fuelswitch.pipelines.baseline.provenance import with_provenance
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.methods.fuel_switch import ELECTRICITY, target_quantities
 from fuelswitch.pipelines.methods.monitored_use import MONTH, phase_total
-from fuelswitch.pipelines.methods.year_before import year_before
+from fuelswitch.pipelines.methods.year_before import use_before
 from fuelswitch.pipelines.use.factors import with_grid_factor
 from fuelswitch.schemas.months import first_day
-from fuelswitch.schemas.sums import total
 
 _IS_ELECTRICITY = pl.col("fuel").is_in(ELECTRICITY)
 _CO2_T_PER_GJ = pl.col("co2_t_per_unit") / pl.col("hhv_gj_per_unit")
@@ -154,14 +152,7 @@ def yearly_reduction() -> pl.Expr:
 
 def baseline_use(bought: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     """Each month's production at the old intensity of each fuel. Electricity takes that month's factor."""
-    months, fuel = year_before(bought, batch)
-    sums = fuel.group_by("furnace", "stream").agg(total(pl.col(name)) for name in ("quantity", "energy_gj", "co2_t"))
-    before = months.group_by("furnace").agg(production_before=total(pl.col("production")))
-    rows = (
-        with_provenance(sums.filter(pl.col("quantity") != 0), fuel, batch, by=["stream"])
-        .join(before.filter(pl.col("production_before") > 0), on="furnace")
-        .join(batch.output.join(bought, on=MONTH, how="semi"), on="furnace")
-    )
+    rows = use_before(bought, batch).join(batch.output.join(bought, on=MONTH, how="semi"), on="furnace")
     production, made_before = baseline_production(pl.col("production")), pl.col("production_before")
     used_before, hhv = pl.col("quantity"), pl.col("hhv_gj_per_unit")
     in_gj, in_mwh = (

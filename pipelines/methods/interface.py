@@ -43,3 +43,10 @@ def by_method(rows: pl.DataFrame) -> Iterator[tuple[Method, pl.DataFrame]]:
     """Each method that `rows` name, with its rows."""
     parts = rows.partition_by("method", as_dict=True)
     return ((method, parts[name,]) for name, method in METHODS.items() if (name,) in parts)
+
+
+def is_within_boundary(batch: Batch) -> pl.Expr:
+    """For rows of any `method`: whether they count in its figures."""
+    return pl.coalesce(
+        pl.when(pl.col("method") == name).then(method.within_boundary(batch)) for name, method in METHODS.items()
+    )

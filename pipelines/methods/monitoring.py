@@ -2,101 +2,100 @@
 
 import polars as pl
 
-from fuelswitch.pipelines.baseline.provenance import distinct_sources, weighted, with_provenance
+from fuelswitch.pipelines.baseline.provenance import distinct_sources, weighted
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.ingest.reference.electricity import KWH_PER_MWH
+from fuelswitch.pipelines.methods.bought import bought_since_change, monitored_months, with_loads_carried
 from fuelswitch.pipelines.methods.coke_to_biomass import monthly_leakage_co2_t
-from fuelswitch.pipelines.methods.interface import METHODS, by_method
+from fuelswitch.pipelines.methods.interface import METHODS, by_method, is_within_boundary
 from fuelswitch.pipelines.methods.monitored_use import AMOUNTS, MONTH, USE, as_use, phase_total
 from fuelswitch.schemas.issues import findings, gathered
-from fuelswitch.schemas.months import first_day, label, month_of
+from fuelswitch.schemas.months import first_day, label
 from fuelswitch.schemas.sums import total, total_if_all
 
 _IS_REPLACED = pl.col("method") == "furnace_replacement"
 # No new furnace does with a tenth of the old one's heat.
 _LEAST_HEAT = 0.1
-
-
-def monitored_until(batch: Batch) -> pl.Expr:
-    """For rows of a `furnace`: the first month that is not monitored, since it is not over or is after closing."""
-    after_closing = month_of(batch.of_furnace("end_date").dt.offset_by("1d"))
-    return pl.min_horizontal(after_closing, batch.reference.this_month).cast(pl.Int32)
+_LONGEST_LOAD_MONTHS = 6
 
 
 def monitored_use(furnaces: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Rows of USE for both phases of these furnaces, and the fuels that lie outside their methods' boundaries."""
-    month = pl.col("month")
-    theirs = pl.col("furnace").is_in(furnaces["furnace"].implode())
-    rows = batch.monthly.filter(theirs).filter(
-        "has_fuel", month >= batch.of_furnace("monitored_from"), month < monitored_until(batch)
-    )
-    rows = rows.join(batch.gaps, on=["stream", "month"], how="anti", maintain_order="left")
-    rows = pl.concat(
-        [rows, batch.gaps.filter(theirs, month >= batch.of_furnace("monitored_from"), month < monitored_until(batch))],
-        how="diagonal",
-    ).sort("stream", "month")
-    bought = with_provenance(rows, rows, batch, by=["stream", "month"]).with_columns(
-        batch.of_furnace("method"), phase=pl.lit("project")
-    )
-    parts, outside = [USE.to_frame()], [bought.clear()]
+    bought = bought_since_change(furnaces, batch)
+    is_inside = is_within_boundary(batch)
+    inside = bought.filter(is_inside)
+    use = _both_phases(inside, batch)
+    if (inside["month"] != inside["load_month"]).any():
+        counted = _sums_by_month(use, batch).drop_nulls("co2_reduction_t")
+        if (carried := with_loads_carried(inside, counted)) is not None:
+            use = _both_phases(carried, batch)
+    return use, bought.filter(~is_inside)
+
+
+def _both_phases(bought: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    parts = [USE.to_frame()]
     for method, those in by_method(bought):
-        inside = those.filter(method.within_boundary(batch))
-        outside.append(those.filter(~method.within_boundary(batch)))
-        before = as_use(method.baseline_use(inside, batch)).with_columns(phase=pl.lit("baseline"))
+        before = as_use(method.baseline_use(those, batch)).with_columns(phase=pl.lit("baseline"))
         both = before.filter("cancels").with_columns(phase=pl.lit("project"))
-        parts += [before, both, as_use(inside.join(both, on=[*MONTH, "fuel"], how="anti"))]
-    return pl.concat(parts).sort(*MONTH, "phase", "fuel", "cancels"), pl.concat(outside)
+        parts += [before, both, as_use(those.join(both, on=[*MONTH, "fuel"], how="anti"))]
+    return pl.concat(parts).sort(*MONTH, "phase", "fuel", "cancels")
 
 
-def monitored_months(furnaces: pl.DataFrame, use: pl.DataFrame, batch: Batch) -> pl.DataFrame:
-    """A row for every monitored month of these furnaces, also for those without any record."""
-    leakage = monthly_leakage_co2_t(batch.of_furnace("leakage_co2_t"))
-    use = use.with_columns(batch.of_furnace("method"), leakage)
-    is_bought, quantity = pl.col("phase") == "project", pl.col("quantity")
+def _sums_by_month(use: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """Each method's figures for the months that have any row of USE."""
+    use = use.with_columns(batch.of_furnace("method"), monthly_leakage_co2_t(batch.of_furnace("leakage_co2_t")))
+    fuel, quantity, is_bought = pl.col("fuel"), pl.col("quantity"), pl.col("phase") == "project"
+    carried = pl.format("{} {}", fuel, label(pl.col("load_month"))).filter(is_bought & pl.col("is_carried"))
     of_any_method = {
         "project_energy_gj": phase_total("project", pl.col("energy_gj")),
-        "grid_t_per_kwh": pl.col("co2_t_per_unit").filter(pl.col("fuel") == "electricity", quantity != 0).first()
-        / KWH_PER_MWH,
-        "lacking": pl.col("fuel").filter(quantity.is_null() & ~pl.col("cancels") & is_bought).str.join(", "),
+        "grid_t_per_kwh": pl.col("co2_t_per_unit").filter(fuel == "electricity", quantity != 0).first() / KWH_PER_MWH,
+        "lacking": fuel.filter(quantity.is_null() & ~pl.col("cancels") & is_bought).str.join(", "),
+        "carried_loads": pl.when(carried.len() > 0).then(carried.str.join(", ")),
     }
     # Any method gives the columns where there are no rows.
     parts = list(by_method(use)) or [(METHODS["fuel_switch"], use)]
-    by_month = pl.concat(
-        rows.group_by(MONTH).agg(**method.monthly_figures(), **of_any_method) for method, rows in parts
-    )
+    return pl.concat(rows.group_by(MONTH).agg(**method.monthly_figures(), **of_any_method) for method, rows in parts)
+
+
+def monthly_results(furnaces: pl.DataFrame, use: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """A row for every monitored month of these furnaces, also for those without any record."""
+    shows_a_year = (pl.col("method") != "fuel_switch") & (batch.of_furnace("status") != "closed")
     return (
-        furnaces.select(
-            "furnace", "method", leakage, month=pl.int_ranges("monitored_from", monitored_until(batch), dtype=pl.Int32)
-        )
+        furnaces.select("furnace", "method", monthly_leakage_co2_t(pl.col("leakage_co2_t")), monitored_months(batch))
         .explode("month")
-        .join(by_month, on=MONTH, how="left", maintain_order="left")
+        .join(_sums_by_month(use, batch), on=MONTH, how="left", maintain_order="left")
+        .join(_heat_at_hand(use), on=MONTH, how="left", maintain_order="left")
         .join(batch.output, on=MONTH, how="left", maintain_order="left")
-        .with_columns(is_starved=_IS_REPLACED & _is_starved())
-        .with_columns(is_complete=pl.col("co2_reduction_t").is_not_null() & ~pl.col("is_starved"))
-        .with_columns(
-            in_yearly_figures=_in_latest_year()
-            & (pl.col("method") != "fuel_switch")
-            & (batch.of_furnace("status") != "closed")
-        )
+        .with_columns(has_too_little_fuel=_IS_REPLACED & _has_too_little_fuel())
+        .with_columns(is_complete=pl.col("co2_reduction_t").is_not_null() & ~pl.col("has_too_little_fuel"))
         .with_columns(
             # Else a dashboard that subtracts the two columns would find a saving.
             pl.when("is_complete").then(pl.col("baseline_energy_gj", "baseline_co2_t", "co2_reduction_t")),
             pl.when(_IS_REPLACED).then("grid_t_per_kwh"),
+            in_yearly_figures=_in_latest_year() & shows_a_year,
         )
     )
 
 
-def _is_starved() -> pl.Expr:
+def _heat_at_hand(use: pl.DataFrame) -> pl.DataFrame:
+    """Each month's heat with every load spread evenly over the months that it covers, up to half a year."""
+    is_near = pl.col("month") - pl.col("load_month") < _LONGEST_LOAD_MONTHS
+    spread = pl.col("energy_gj").mean().over("furnace", "fuel", "load_month")
+    rows = use.filter(pl.col("phase") == "project", is_near).with_columns(heat_at_hand_gj=spread)
+    return rows.group_by(MONTH).agg(total(pl.col("heat_at_hand_gj")))
+
+
+def _has_too_little_fuel() -> pl.Expr:
     """Production on next to no fuel: the main bills are missing. Over five months, since a tank can bridge a few."""
-    baseline, project = (
+    baseline, heat = pl.col("baseline_energy_gj"), pl.col("heat_at_hand_gj").fill_null(0)
+    baselines, heats = (
         pl.when(pl.col("co2_reduction_t").is_not_null())
-        .then(name)
+        .then(energy)
         .fill_null(0)
         .rolling_sum(5, center=True, min_samples=1)
-        for name in ("baseline_energy_gj", "project_energy_gj")
+        for energy in (baseline, heat)
     )
-    is_low = pl.col("project_energy_gj") < _LEAST_HEAT * pl.col("baseline_energy_gj")
-    return (is_low & (project < _LEAST_HEAT * baseline).over("furnace")).fill_null(False)
+    return ((heat < _LEAST_HEAT * baseline) & (heats < _LEAST_HEAT * baselines).over("furnace")).fill_null(False)
 
 
 def _in_latest_year() -> pl.Expr:
@@ -108,9 +107,10 @@ def _in_latest_year() -> pl.Expr:
 
 
 def incomplete_months(months: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """A warning for each month that shows no saving, with what it lacks."""
     rows = batch.named(months.filter(~pl.col("is_complete"))).with_columns(
-        key=pl.when("is_starved")
-        .then(pl.lit("incomplete_month.starved"))
+        key=pl.when("has_too_little_fuel")
+        .then(pl.lit("incomplete_month.too_little_fuel"))
         .when(pl.col("lacking") != "")
         .then(pl.lit("incomplete_month.bill"))
         .when(pl.col("project_co2_t").is_null() | (pl.col("method") == "coke_to_biomass"))

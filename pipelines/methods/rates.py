@@ -9,7 +9,7 @@ from fuelswitch.schemas.issues import findings, gathered
 
 RATE_COLUMNS = (
     *("furnace", "phase", "fuel", "unit", "hhv_gj_per_unit", "co2_t_per_unit"),
-    *("factor_set", "factor_source", "is_supplied", "price", "^fixed_cost$", "price_source"),
+    *("factor_set", "factor_source", "is_supplied", "price", "fixed_cost", "price_source"),
 )
 
 

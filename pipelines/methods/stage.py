@@ -5,16 +5,16 @@ import polars as pl
 from fuelswitch.pipelines.baseline.prices import paid_prices, with_prices
 from fuelswitch.pipelines.checks.plausibility import is_plausible_price
 from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.methods.bought import monitored_until
 from fuelswitch.pipelines.methods.eligibility import screened
 from fuelswitch.pipelines.methods.evaluation import evaluate
-from fuelswitch.pipelines.methods.interface import by_method
+from fuelswitch.pipelines.methods.interface import is_within_boundary
 from fuelswitch.pipelines.methods.monitored_use import USE
 from fuelswitch.pipelines.methods.monitoring import (
     incomplete_months,
     latest_year,
-    monitored_months,
-    monitored_until,
     monitored_use,
+    monthly_results,
 )
 from fuelswitch.pipelines.methods.plan_against_actual import with_plan
 from fuelswitch.pipelines.methods.rates import RATE_COLUMNS, target_rates, with_planned_grid_factor, without_grid_factor
@@ -27,6 +27,7 @@ from fuelswitch.pipelines.methods.status import (
     with_only_electricity,
     with_status,
 )
+from fuelswitch.pipelines.methods.year_before import with_commissioning
 from fuelswitch.schemas.issues import findings, gathered
 from fuelswitch.schemas.months import label
 
@@ -36,13 +37,12 @@ _MEASURED = ("furnace", "phase", "fuel", "quantity", "whole_site_quantity", "inv
 def plan_changes(batch: Batch) -> Batch:
     """Every furnace's figures as planned, from its baseline."""
     reference = batch.reference
-    batch = batch.advanced(furnaces=with_only_electricity(batch))
+    batch = with_commissioning(batch.advanced(furnaces=with_only_electricity(batch)))
     baseline = batch.baseline.with_columns(
         *(batch.of_furnace(name) for name in ("site_id", "method", "gas_supplier")), phase=pl.lit("baseline")
     )
-    parts = list(by_method(baseline))
-    inside = pl.concat([baseline.clear(), *(rows.filter(method.within_boundary(batch)) for method, rows in parts)])
-    outside = pl.concat([baseline.clear(), *(rows.filter(~method.within_boundary(batch)) for method, rows in parts)])
+    baseline = baseline.filter(~batch.of_stream("is_commissioning"))
+    inside, outside = baseline.filter(is_within_boundary(batch)), baseline.filter(~is_within_boundary(batch))
     plans = with_status(inside, batch)
 
     targets, target_findings, spoiled = target_rates(plans.filter(pl.col("status") == "ok"), reference)
@@ -89,6 +89,8 @@ def monitor_changes(batch: Batch) -> Batch:
         unknown = batch.named(use.filter(pl.col("co2_t").is_nan()).unique(["furnace", "fuel"], keep="first"))
         unknown = unknown.with_columns(since=label(pl.col("month")), month=None, source_value="fuel")
         is_grid = pl.col("fuel") == "electricity"
+        # The plan has already reported the fuels that the baseline has too.
+        outside = outside.join(batch.baseline.filter(pl.col("quantity") != 0), on="stream", how="anti")
         batch = batch.advanced(
             _outside_boundary(outside, batch),
             findings(unknown.filter(is_grid), "no_factor.grid"),
@@ -96,7 +98,7 @@ def monitor_changes(batch: Batch) -> Batch:
             furnaces=with_errors(batch.furnaces, unknown["furnace"]),
         )
         use, started = use.filter(~is_among(unknown)), started.filter(~is_among(unknown))
-    months = monitored_months(started, use, batch)
+    months = monthly_results(started, use, batch)
     batch = batch.advanced(incomplete_months(months, batch), monitoring=with_plan(months, use, batch))
     if (year := latest_year(use, months)).height:
         batch = _on_monitored_basis(year, batch)

@@ -4,25 +4,47 @@ import polars as pl
 
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.ingest.reference.electricity import KWH_PER_MWH, transition
-from fuelswitch.pipelines.methods.furnace_replacement import year_before
+from fuelswitch.pipelines.methods.fuel_switch import ELECTRICITY
+from fuelswitch.pipelines.methods.furnace_replacement import electricity_intensity_mwh, fuel_intensity_gj
+from fuelswitch.pipelines.methods.year_before import intensity_months, use_before
 from fuelswitch.schemas.months import first_day, label
 from fuelswitch.schemas.sums import total
 
 _GRID_PARTS = ("marginal_t_per_kwh", "all_source_t_per_kwh", "all_source_weight")
+_IS_REPLACED = (pl.col("method") == "furnace_replacement") & (pl.col("status") != "error")
 
 
 def with_intensity_basis(furnaces: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     """Add P_before of eq. 6 and 8, and the months that it covers."""
-    replaced = furnaces.filter(pl.col("method") == "furnace_replacement", pl.col("status") != "error")
+    replaced = furnaces.filter(_IS_REPLACED)
     if replaced.is_empty():
         return furnaces.with_columns(
             production_before=pl.lit(None, pl.Float64), intensity_months=pl.lit(None, pl.String)
         )
-    months, _ = year_before(replaced, batch)
+    months = intensity_months(replaced, batch)
     basis = months.group_by("furnace").agg(
         production_before=total(pl.col("production")), intensity_months=label(pl.col("month")).str.join(", ")
     )
     return furnaces.join(basis, on="furnace", how="left", maintain_order="left")
+
+
+def intensities(batch: Batch) -> pl.DataFrame | None:
+    """A row per replaced furnace and old fuel, with its terms of eq. 6 or 8. None where no furnace is replaced."""
+    replaced = batch.furnaces.filter(_IS_REPLACED)
+    if replaced.is_empty():
+        return None
+    quantity, made = pl.col("quantity"), pl.col("production_before")
+    units = batch.output.select("furnace", "production_unit").unique("furnace")
+    return (
+        use_before(replaced, batch)
+        .join(units, on="furnace")
+        .with_columns(
+            intensity=pl.when(pl.col("fuel").is_in(ELECTRICITY))
+            .then(electricity_intensity_mwh(quantity, made))
+            .otherwise(fuel_intensity_gj(quantity, pl.col("hhv_gj_per_unit"), made))
+        )
+        .sort("furnace", "fuel")
+    )
 
 
 def with_grid_parts(months: pl.DataFrame, batch: Batch) -> pl.DataFrame:

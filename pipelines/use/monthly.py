@@ -33,14 +33,19 @@ def with_monthly_use(rows: pl.DataFrame, supplies: Supplies, batch: Batch) -> Ba
 
 
 def _is_load(supplies: Supplies, batch: Batch) -> pl.Expr:
-    """A row of a stored fuel with a date alone, unless it is part of a log. For credits, also loads by month."""
+    """A row of a stored fuel with a date alone, unless it is part of a log.
+
+    Loads booked by month are loads too, except in the base years of a plain switch.
+    """
     form, table = pl.col("time_form"), supplies.table
-    booked = table.filter("months_are_loads", ~pl.col("is_after"), batch.of_furnace("method") != "fuel_switch")
+    booked = table.filter("months_are_loads", pl.col("is_after") | (batch.of_furnace("method") != "fuel_switch"))
     streams = batch.streams.select(
         by_date=~pl.col("is_piped") & ~pl.col("stream").is_in(table.filter("is_log")["stream"].implode()),
-        by_month=pl.col("stream").is_in(booked["stream"].implode()),
+        before=pl.col("stream").is_in(booked.filter(~pl.col("is_after"))["stream"].implode()),
+        after=pl.col("stream").is_in(booked.filter("is_after")["stream"].implode()),
     )
-    by_date, by_month = (pl.lit(flags).gather("stream") for flags in streams)
+    by_date, before, after = (pl.lit(flags).gather("stream") for flags in streams)
+    by_month = pl.when(pl.col("first_month") >= batch.of_furnace("monitored_from")).then(after).otherwise(before)
     return ((form == "date") & by_date) | ((form == "month") & by_month if booked.height else False)
 
 

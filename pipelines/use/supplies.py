@@ -22,6 +22,7 @@ _LEAST_LOG_RECORDS = 20
 _EVERY_DAY = 0.97
 _ABOUT_MONTHLY_DAYS = (20, 45)
 _NEARLY_EVERY_MONTH = 0.75
+_TWO_MONTHS_DAYS = 62
 
 _START, _SUPPLY, _FORM = pl.col("start"), pl.col("supply"), pl.col("time_form")
 
@@ -105,8 +106,15 @@ def _with_rhythm(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     slim = rows.select("supply", "start", "stream", "time_form", "quantity")
     dated = _waits(slim.filter(_FORM == "date"))
     booked = _waits(slim.filter(_FORM == "month").filter(pl.col("quantity") > 0, ~batch.of_stream("is_piped")))
-    booked = booked.filter(pl.col("monthly") < _NEARLY_EVERY_MONTH).select("supply", booked_wait="usual_wait")
-    usual = pl.col("usual_wait")
+    usual, monthly = pl.col("usual_wait"), pl.col("monthly")
+    is_one_lost_bill = (pl.col("waits") == 1) & (usual <= _TWO_MONTHS_DAYS)
+    booked = booked.filter(monthly < _NEARLY_EVERY_MONTH, ~is_one_lost_bill)
+    with_zeros = (
+        _waits(slim.filter(_SUPPLY.is_in(booked["supply"].implode()), _FORM == "month")) if booked.height else booked
+    )
+    booked = booked.select("supply", booked_wait="usual_wait", is_mostly_monthly=monthly > 0.5).join(
+        with_zeros.select("supply", has_every_month=monthly >= _NEARLY_EVERY_MONTH), on="supply"
+    )
     is_log = ((usual <= _LOG_WAIT_DAYS) & (pl.col("waits") >= _LEAST_LOG_RECORDS)).fill_null(False)
     return (
         table.join(dated, on="supply", how="left", maintain_order="left")
@@ -116,9 +124,12 @@ def _with_rhythm(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
             has_every_day=is_log & (pl.col("daily") >= _EVERY_DAY),
             dates_are_months=pl.col("is_piped") & usual.is_between(*_ABOUT_MONTHLY_DAYS).fill_null(True),
             months_are_loads=pl.col("booked_wait").is_not_null(),
+            # Where the other months have zeros, an empty one is a lost load. After a change it would earn credit, so
+            # there it is also taken as lost if most loads are a month apart.
+            empty_months_are_lost=pl.col("has_every_month") | (pl.col("is_after") & pl.col("is_mostly_monthly")),
         )
         .with_columns(dates_are_loads=~pl.col("is_log") & ~pl.col("dates_are_months"))
-        .drop("waits", "daily", "monthly")
+        .drop("waits", "daily", "monthly", "has_every_month", "is_mostly_monthly")
     )
 
 
@@ -135,7 +146,7 @@ def _breaks(rows: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:
         )
     is_load, usual_wait = is_date & of_supply("dates_are_loads"), of_supply("usual_wait")
     if table["months_are_loads"].any():
-        is_load |= (_FORM == "month") & of_supply("months_are_loads")
+        is_load |= (_FORM == "month") & of_supply("months_are_loads") & (is_last | ~of_supply("empty_months_are_lost"))
         usual_wait = pl.when(is_date).then(usual_wait).otherwise(of_supply("booked_wait"))
     # One running maximum serves all supplies, since each starts above the last.
     offset = _SUPPLY.cast(pl.Int64) * DAYS

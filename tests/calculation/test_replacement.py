@@ -197,8 +197,9 @@ def test_bills_lost_before_the_change_do_not_lower_the_intensity(replace, bills)
 
 
 def test_a_year_is_twelve_months_in_a_row(replace, bills):
+    with_a_hole = bills("2025-04", 14, 30, "lng", "t", ["2025-10"])
+    assert replace(after=with_a_hole, planned_energy_saving_pct=0).furnace()["basis"] == "planned"
     every_other = bills("2025-04", 14, 60, "lng", "t")[::2]
-    assert replace(after=every_other, planned_energy_saving_pct=0).furnace()["basis"] == "planned"
     with_zeros = replace(after=every_other + bills("2025-05", 13, 0, "lng", "t")[::2]).furnace()
     assert (with_zeros["basis"], with_zeros["project_co2_t"]) == ("monitored", approx(360 * 2.79))
 

@@ -213,9 +213,17 @@ def test_plan_against_actual_counts_only_complete_months(run, view):
     after = ["A,1,lng,2026-03,50,t", "A,1,lng,2026-05,50,t"]
     register = ["site_id,furnace_id,target_fuel,start_date", "A,1,lng,2026-03-01"]
     page = view(run({"purchases.csv": [MONTHS, *bills(1, 35), *after], "furnaces.csv": register}))
-    # The plan is 76.6 t for each month's 100 kL.
-    assert text(page, "#monitoring tbody") == "1 A 153 108 −45 2 / 3 Fuel switch"
-    assert "45 t behind their plan" in text(page, "#attention")
+    # The plan is 76.6 t for each month's 100 kL. Less heat was needed, which is production and no cause for an alert.
+    assert text(page, "#monitoring tbody") == "1 A 153 108 −45 0 −45 0 2 / 3 Fuel switch"
+    assert "short of their plan" not in text(page, "#attention")
+
+
+def test_the_alert_speaks_of_performance(run, view):
+    # Half of the 100 kL is still burned beside the LNG that replaces the other half, so half of 76.6 t is not saved.
+    after = ["A,1,lng,2026-05,35.558,t", "A,1,heavy_oil_a,2026-05,50,kL"]
+    register = ["site_id,furnace_id,target_fuel,start_date", "A,1,lng,2026-05-01"]
+    page = view(run({"purchases.csv": [MONTHS, *bills(1, 37), *after], "furnaces.csv": register}))
+    assert "perform 38 t short of their plan" in text(page, "#attention")
 
 
 def test_changes_lead_from_the_last_totals_to_todays(run, view):

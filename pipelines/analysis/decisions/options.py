@@ -102,7 +102,7 @@ def list_options(figures: Figures, alternatives: pl.DataFrame) -> Options:
     return Options(
         plans=pl.concat([planned, others]).sort("furnace"),
         measured=fuels.filter("is_measured").select("furnace", "phase", "fuel", "quantity"),
-        rates=pl.concat([rates_of(fuels), targets], how="diagonal"),
+        rates=pl.concat([rates_of(fuels), targets]),
         findings=gathered([left_out, unrated]),
     )
 

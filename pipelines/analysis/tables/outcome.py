@@ -15,7 +15,7 @@ from fuelswitch.pipelines.analysis.tables.records import fate_counts, records_ta
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.methods.eligibility import primary_energy_gj
 from fuelswitch.pipelines.methods.fuel_switch import TOOL_BASE_YEARS, TOOL_FACTOR_SET, TOOL_MOST_FUELS
-from fuelswitch.pipelines.methods.working import with_intensity_basis
+from fuelswitch.pipelines.methods.working import intensities, with_intensity_basis
 from fuelswitch.schemas import outputs
 from fuelswitch.schemas.contract import conform
 from fuelswitch.schemas.months import AVERAGE, first_day, fiscal_year, last_day
@@ -55,6 +55,8 @@ def tabulate(batch: Batch) -> Outcome:
     }
     states = month_states(batch)
     tables |= {"coverage": batch_coverage(batch, states), **recorded_emissions(batch, states)}
+    if (old_use := intensities(batch)) is not None:
+        tables["intensities"] = finished(old_use, outputs.INTENSITIES)
     if batch.keep_records:
         tables["records"] = records_table(batch.purchases, batch.records, batch.sources, batch.reference.as_of)
     return Outcome(

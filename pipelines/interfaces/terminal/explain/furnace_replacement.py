@@ -14,7 +14,7 @@ from fuelswitch.pipelines.interfaces.terminal.explain.steps import (
     show_sum,
     with_self_consumption,
 )
-from fuelswitch.pipelines.interfaces.terminal.explain.subject import Row, Subject, months_named
+from fuelswitch.pipelines.interfaces.terminal.explain.subject import Row, Subject, months_named, twelve_from
 from fuelswitch.pipelines.methods.fuel_switch import ELECTRICITY
 
 _GRID = ("marginal_t_per_kwh", "all_source_t_per_kwh", "all_source_weight", "grid_t_per_kwh")
@@ -78,12 +78,16 @@ def _output_unit(subject: Subject) -> str | None:
 
 
 def _year_before(subject: Subject) -> dict[str, Row]:
-    """By fuel: its sums over the months of the intensity, and the intensity of eq. 6 (GJ) or eq. 8 (MWh)."""
-    bought = subject.bought_in(months_named(subject.furnace["intensity_months"]))
-    sums = bought.group_by("fuel", "unit").agg(pl.col("quantity", "energy_gj", "co2_t").sum()).sort("fuel")
-    used = pl.when(pl.col("fuel").is_in(ELECTRICITY)).then("quantity").otherwise("energy_gj")
-    sums = sums.with_columns(intensity=used / pl.lit(subject.furnace["production_before"] or None, pl.Float64))
-    return {row["fuel"]: row for row in sums.filter(pl.col("quantity") != 0).to_dicts()}
+    """By fuel: its use in the months of the intensity, and the intensity of eq. 6 (GJ) or eq. 8 (MWh)."""
+    rows = subject.intensities
+    if rows.is_empty():
+        # A run of format 1 has no such table, and its use is just that of those months.
+        bought = subject.bought_in(months_named(subject.furnace["intensity_months"]))
+        sums = bought.group_by("fuel", "unit").agg(pl.col("quantity", "energy_gj", "co2_t").sum()).sort("fuel")
+        used = pl.when(pl.col("fuel").is_in(ELECTRICITY)).then("quantity").otherwise("energy_gj")
+        made = pl.lit(subject.furnace["production_before"] or None, pl.Float64)
+        rows = sums.filter(pl.col("quantity") != 0).with_columns(intensity=used / made, share=1.0)
+    return {row["fuel"]: row for row in rows.to_dicts()}
 
 
 def _intensity(page: Page, subject: Subject, before: Row) -> str:
@@ -97,11 +101,18 @@ def _show_intensity(page: Page, subject: Subject) -> None:
         page.say("replacement.no_intensity")
         return
     page.say("replacement.months", months=page.months(months))
-    show_purchases(page, subject, months)
+    before = _year_before(subject)
+    has_shares = any(row["share"] != 1 for row in before.values())
+    show_purchases(page, subject, twelve_from(subject.furnace["base_start"]) if has_shares else months)
+    for fuel in subject.issues.filter(code="commissioning_fuel")["source_value"]:
+        page.say("replacement.commissioning", fuel=page.fuel(fuel))
     output = page.amount(subject.furnace["production_before"], _output_unit(subject))
     page.equation(None, "production_before", "", output)
-    for fuel, row in _year_before(subject).items():
+    for fuel, row in before.items():
         used = page.amount(row["quantity"], row["unit"])
+        if row["share"] != 1:
+            loads = f"{page.amount(row['recorded_quantity'], row['unit'])} × {number(100 * row['share'])}%"
+            page.equation(None, "share_of_loads", loads, used, fuel)
         if fuel not in ELECTRICITY:
             used += f" × {page.amount(row['energy_gj'] / row['quantity'], 'GJ', row['unit'])}"
         equation = 8 if fuel in ELECTRICITY else 6

@@ -61,14 +61,22 @@ def _show_price(page: Page, subject: Subject, row: Row) -> None:
     if row["price"] is None:
         page.say("price.none", depth=2)
         return
-    price = page.amount(row["price"], currency, unit)
+    # A run of format 1 does not set the fixed charges apart.
+    fixed = row["fixed_cost"] or 0.0
+    variable = row["variable_price"] if fixed else row["price"]
+    price = page.amount(variable, currency, unit)
     if window := _PAID.fullmatch(source):
         months = twelve_from(months_named(window[1])[0])
         bought = subject.bought_in(months).filter(pl.col("fuel") == row["fuel"])
         paid, quantity = float(bought["amount"].sum()), float(bought["quantity"].sum())
-        priced = paid / row["price"]
-        arithmetic = f"{page.amount(paid, currency)} ÷ {page.amount(priced, unit)}"
-        page.step(page.word("price.paid", months=page.months(months)), arithmetic, price, depth=2)
+        priced = (paid - fixed) / variable
+        spent = (
+            f"({page.amount(paid, currency)} − {page.amount(fixed, currency)})"
+            if fixed
+            else page.amount(paid, currency)
+        )
+        label = page.word("price.variable" if fixed else "price.paid", months=page.months(months))
+        page.step(label, f"{spent} ÷ {page.amount(priced, unit)}" if priced > 0 else "", price, depth=2)
         if not math.isclose(priced, quantity):
             page.say("price.partly", depth=2, quantity=page.amount(quantity, unit))
     else:
@@ -76,3 +84,8 @@ def _show_price(page: Page, subject: Subject, row: Row) -> None:
         page.step(page.word(f"price.{key}", source=source), "", price, depth=2)
         if unit == GAS:
             page.say("price.gas", depth=2, factor=subject.settings["invoice_m3_to_nm3"])
+    if fixed:
+        if row["phase"] == "project" and not row["is_measured"]:
+            page.say("price.fixed_stay", depth=2)
+        arithmetic = f"{price} + {page.amount(fixed, currency)} ÷ {page.amount(row['quantity'], unit)}"
+        page.step(page.word("price.with_fixed"), arithmetic, page.amount(row["price"], currency, unit), depth=2)

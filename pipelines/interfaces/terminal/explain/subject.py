@@ -21,6 +21,7 @@ class Subject:
     fuels: pl.DataFrame
     monthly: pl.DataFrame
     monitoring: pl.DataFrame
+    intensities: pl.DataFrame
     eligibility: pl.DataFrame
     # These two include what belongs to the whole site. `records` is None if the run did not write it.
     issues: pl.DataFrame
@@ -79,6 +80,7 @@ def find_subject(run: PublishedRun, site: str, furnace: str | None) -> Subject:
         fuels=own("fuels"),
         monthly=own("monthly"),
         monitoring=own("monitoring"),
+        intensities=own("intensities"),
         eligibility=own("eligibility"),
         issues=run.table("issues").filter(at_site, is_its | is_of_site).collect(),
         records=run.table("records").filter(at_site, is_its | (is_of_site & reaches)).collect()
