@@ -78,7 +78,27 @@ def _coverage(furnaces: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     """Whether each old fuel `is_covered`, in each month of the year before in which it is due."""
     rows = coverage_by_month(batch, batch.of_furnace("base_from"), batch.of_furnace("base_to"))
     rows = rows.filter(pl.col("furnace").is_in(furnaces["furnace"].implode()), ~batch.of_stream("is_commissioning"))
-    return rows.with_columns(is_covered=pl.col("state").is_in(["received", "between_loads"])).drop("state")
+    rows = rows.select("stream", *MONTH, is_covered=pl.col("state").is_in(["received", "between_loads"]))
+    return pl.concat([rows, _around_rare_loads(rows, batch)])
+
+
+def _around_rare_loads(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """The other months with production, for a furnace whose whole year came in one or two loads.
+
+    These have no rhythm and so cover only their own months, whose output alone would make the intensity far too high.
+    """
+    month = pl.col("month")
+    are_far_apart = (month.n_unique() == 1) | ((month.n_unique() == 2) & (month.max() - month.min() > 1))
+    loads = rows.join(batch.monthly.select("stream", "month", "is_load"), on=["stream", "month"], how="left")
+    loads = loads.filter((pl.col("is_load").fill_null(False).all() & are_far_apart).over("furnace"))
+    is_before = month.is_between(batch.of_furnace("base_from"), batch.of_furnace("base_to"), closed="left")
+    return (
+        loads.select("stream", "furnace")
+        .unique()
+        .join(batch.output.filter(is_before), on="furnace")
+        .join(rows, on=["stream", "month"], how="anti")
+        .select("stream", *MONTH, is_covered=True)
+    )
 
 
 def _months_of(coverage: pl.DataFrame, batch: Batch) -> pl.DataFrame:

@@ -19,7 +19,7 @@ _SINCE, _UNTIL = pl.col("since"), pl.col("until")
 _DAYS_IN_MONTH = days_between(first_day(pl.col("month")), last_day(pl.col("month")))
 _OF_SUPPLY = (
     *("furnace", "stream", "meter_id", "is_after", "is_log", "has_every_day", "is_regular", "ends_in_zero"),
-    *("highest", "due_from", "due_until"),
+    *("highest", "due_from", "due_until", "first_month", "records"),
 )
 
 

@@ -34,7 +34,11 @@ def with_cover(loads: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     year_end = pl.when(is_credit).then(batch.of_furnace("base_to")).when(batch.of_furnace("is_started"))
     year_end = year_end.then(batch.of_furnace("cut_off"))
     reaches_end = ~is_after & (day_number(first_day(year_end)) - _DAY <= most)
-    last = pl.max_horizontal(month + (_USUAL / _MONTH_DAYS).round().clip(1), pl.when(reaches_end).then(year_end))
+    usual_months = _USUAL / _MONTH_DAYS
+    # The last load's gap is rounded up where the loads together last that long: nine of 40 days are a year.
+    together = pl.col("first_month") + (pl.col("records") * usual_months).round()
+    rounded_up = pl.when(time_form="date").then(pl.min_horizontal(together, month + (usual_months - 0.1).ceil()))
+    last = pl.max_horizontal(month + usual_months.round().clip(1), rounded_up, pl.when(reaches_end).then(year_end))
     uncovered_from = pl.when(_USUAL <= LONGEST_USUAL_WAIT_DAYS).then(pl.when(_IS_LAST).then(last).otherwise(between))
     return loads.with_columns(uncovered_from=uncovered_from.fill_null(month + 1).cast(pl.Int32))
 

@@ -5,6 +5,7 @@ Unless a test says otherwise: 1,000 t of product a month, on 15 kL of A oil (41.
 """
 
 import random
+from datetime import date, timedelta
 
 import polars as pl
 import pytest
@@ -100,6 +101,12 @@ def test_over_a_covered_year_bills_and_loads_give_the_same_reduction(replace, bi
     assert set(result.eligibility.filter(criterion="twelve_months")["result"]) == {"pass"}
 
 
+def test_nine_loads_forty_days_apart_cover_a_year(replace, oil, lng):
+    days = [date(2025, 4, 5) + timedelta(days=40 * number) for number in range(9)]
+    result = replace({"1": oil + [lng[0] | {"month": "", "date": day, "quantity": 120 / 9} for day in days]})
+    assert year(result, "1") == (12, approx(YEAR))
+
+
 def test_biomass_in_loads_bears_a_whole_years_leakage(replace, bills):
     coke, biomass = bills("2025-04", 12, 80, "coke", "t"), bills("2025-04", 12, 25, "biomass", "t")
     furnaces = {name: (book(in_loads(biomass, 3)) + book(in_loads(coke, 2)), []) for name, book in BOOKINGS.items()}
@@ -146,6 +153,7 @@ def test_lost_bills_and_loads_never_look_like_a_saving(replace, bills, oil, lng)
             "three-bills": oil + lose(lng, "2025-08", "2025-11", "2025-12"),
             "scattered-bills": oil + lose(lng, "2025-06", "2025-09", "2025-12"),
             "second-bill": oil + lose(lng[:3], "2025-05"),
+            "last-load": oil + dated(lose(lng, "2026-03"), 28),
             "first-bill": oil + lose(lng, "2025-04") + fans,
             "load-among-zeros": oil + lose(in_loads(lng, 3), "2025-07"),
             "two-loads": oil + dated(lose(in_loads(lng, 2), "2025-08", "2025-10")),
@@ -156,6 +164,7 @@ def test_lost_bills_and_loads_never_look_like_a_saving(replace, bills, oil, lng)
     assert year(result, "three-bills") == (9, approx(9 * month))
     assert year(result, "scattered-bills") == (9, approx(9 * month))
     assert year(result, "second-bill") == (2, approx(2 * month))
+    assert year(result, "last-load") == (11, approx(11 * month))
     assert year(result, "first-bill") == (11, approx(11 * (month - 2 * LPG)))
     assert year(result, "load-among-zeros") == (9, approx(9 * month))
     # June's load covers one and a half times the usual two months, and September to November stay empty.
@@ -166,12 +175,14 @@ def test_the_year_before_in_loads(replace, bills, oil, lng, made):
     idle = [row | {"quantity": 0} if row["month"] == "2024-07" else row for row in made]
     unrecorded = [row for row in made if row["month"] != "2024-07"]
     furnaces = {"late-loads": dated(bills("2024-06", 10, 45)[::3]) + lng}
+    furnaces["one-load"] = dated(bills("2024-06", 1, 180)) + lng
+    furnaces["two-loads"] = dated(bills("2024-05", 9, 90)[::8]) + lng
     for name, book in BOOKINGS.items():
         rows = book(in_loads(oil, 3)) + lng
         furnaces |= {f"{name}-idle": (rows, idle), f"{name}-unrecorded": (rows, unrecorded)}
     result = replace(furnaces)
     terms = {row[0]: row[1:] for row in result.intensities["furnace_id", "quantity", "production_before"].rows()}
-    assert terms["late-loads"] == approx((180, 12_000))
+    assert [terms[name] for name in ("late-loads", "one-load", "two-loads")] == [approx((180, 12_000))] * 3
     for name in BOOKINGS:
         assert terms[f"{name}-idle"] == approx((180, 11_000))
         assert terms[f"{name}-unrecorded"] == approx((165, 11_000))
