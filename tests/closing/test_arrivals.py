@@ -71,6 +71,17 @@ def test_a_quarterly_tanker_is_not_missing_in_between(company):
     assert tables.emissions.filter(fiscal_year=2025)["co2_t", "is_complete"].rows() == [(300, True)]
 
 
+def test_a_fuel_that_is_bought_only_in_winter_is_not_missing_in_summer(company):
+    days = (f"{year}-{month:02}-10" for year in range(2023, 2027) for month in (1, 2, 12))
+    rows = (f"A,F1,{day},kerosene,2,kL" for day in days if day < "2026-06")
+    company.write("purchases/loads.csv", "site_id,furnace_id,date,fuel,quantity,unit", *rows)
+    company.buys(*company.bills("A", "F1"))
+    tables = company.calculate("2026-04-10")
+    assert (tables.coverage["state"].to_list(), late(tables)) == (["received"] * 12, [])
+    year = tables.emissions.filter(fiscal_year=2025)
+    assert year["co2_t", "is_complete"].row(0) == (pytest.approx(272.4 + 15), True)
+
+
 def test_one_fuel_or_the_whole_sites_bill_can_be_late(company):
     company.buys(
         *company.bills("A", "F1"),

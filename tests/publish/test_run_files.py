@@ -62,6 +62,8 @@ def test_latest_is_the_run_in_the_formats_asked_for(published):
         "warehouse.duckdb",
         "workbook.xlsx",
         "report.html",
+        "requests/A.txt",
+        "requests/B.txt",
     }
     assert set(digests(published.latest)) == tables | others
     assert digests(published.latest) == digests(published.folder)

@@ -11,27 +11,27 @@ from fuelswitch.schemas.months import month_number, month_of
 
 _FURNACE = ["site_id", "furnace_id"]
 # The errors that the portfolio's own tables settle, and the warnings that only the site can.
-_ERRORS_NOT_FOR_SITES = ("no_factor", "unallocated")
-_WARNINGS_FOR_SITES = (
-    *("missing_months", "missing_fuel_year", "missing_fuel_months", "coverage_gap", "incomplete_month"),
-    *("overlapping_periods", "possible_duplicate", "outlier"),
-)
+_ERRORS_NOT_FOR_SITES = ("no_factor", "unallocated", "double_metered")
+_ABOUT_HOLES = ("missing_months", "missing_fuel_year", "missing_fuel_months", "coverage_gap", "incomplete_month")
+_WARNINGS_FOR_SITES = (*_ABOUT_HOLES, "overlapping_periods", "possible_duplicate", "outlier")
 
 
 def late_furnaces(results: Results, furnaces: pl.DataFrame) -> pl.DataFrame:
     """A row for each furnace with overdue months, and another for those of them that are signed off.
 
-    A hole in a base period or after a change is left out, since it has a warning of its own.
+    A hole in a base period or after a change is left out where the furnace has a warning about its holes.
     """
     overdue = results.tables["coverage"].filter("is_overdue").select(*_FURNACE, "month", "state").collect()
     bounds = ("base_from", "base_to", "monitored_from")
     month = month_of(pl.col("month"))
     is_in_use = in_use(*map(pl.col, bounds), this_month=month_number(results.as_of))
     is_hole = (pl.col("month") < pl.col("last_record_month")).fill_null(False)
+    warned = results.findings.filter(pl.col("code").is_in(_ABOUT_HOLES)).select(*_FURNACE, is_warned=True).unique()
     overdue = (
-        overdue.join(furnaces.select(*_FURNACE, *bounds, "last_record_month"), on=_FURNACE, maintain_order="left")
+        overdue.join(warned, on=_FURNACE, how="left", maintain_order="left")
+        .join(furnaces.select(*_FURNACE, *bounds, "last_record_month"), on=_FURNACE, maintain_order="left")
         .with_columns(first_month=month, last_month=month, code=pl.lit("late_records"))
-        .filter(~(is_hole & is_in_use))
+        .filter(~(is_hole & is_in_use & pl.col("is_warned").is_not_null()))
     )
     return (
         with_acceptance(overdue, results.accepted)

@@ -6,7 +6,7 @@ import polars as pl
 
 from fuelswitch.pipelines.analysis.closing.service import with_service_months
 from fuelswitch.pipelines.ingest.batches.batch import Batch
-from fuelswitch.schemas.months import AVERAGE
+from fuelswitch.schemas.months import AVERAGE, month_of
 
 STATE = pl.Enum(["missing", "between_loads", "received", "partial"])
 COVERAGE_MONTHS = 12
@@ -53,9 +53,11 @@ def month_states(batch: Batch) -> MonthStates:
         places = rows.select(pl.when(month >= since, month < until).then(origin + month).drop_nulls()).to_series()
         return pl.lit(pl.zeros(months.height, pl.UInt8, eager=True).scatter(places, 1)) == 1
 
-    has_record, is_between = has_a_row_in(recorded), has_a_row_in(batch.between_loads)
+    off_season = _off_season(batch)
+    gaps = batch.gaps.join(off_season, on=["stream", "month"], how="anti") if off_season.height else batch.gaps
+    has_record, is_between = has_a_row_in(recorded), has_a_row_in(batch.between_loads) | has_a_row_in(off_season)
     state = (
-        pl.when(has_a_row_in(rejected) | (has_a_row_in(batch.gaps) & (has_record | is_between)))
+        pl.when(has_a_row_in(rejected) | (has_a_row_in(gaps) & (has_record | is_between)))
         .then(pl.lit("partial", STATE))
         .when(has_record)
         .then(pl.lit("received", STATE))
@@ -64,6 +66,12 @@ def month_states(batch: Batch) -> MonthStates:
         .otherwise(pl.lit("missing", STATE))
     )
     return MonthStates(furnaces, months.with_columns(state=state), rejected)
+
+
+def _off_season(batch: Batch) -> pl.DataFrame:
+    """The months of a stored fuel's pause that comes back every year, such as a winter fuel's summer."""
+    months = pl.int_ranges(month_of(pl.col("first_day")), month_of(pl.col("last_day")) + 1, dtype=pl.Int32)
+    return batch.uncovered_days.filter("is_seasonal").select("furnace", "stream", month=months).explode("month")
 
 
 def _rejected_months(batch: Batch) -> pl.DataFrame:
