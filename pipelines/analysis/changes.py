@@ -4,7 +4,15 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from fuelswitch.pipelines.analysis.stepwise import FUEL_TERMS, PLAN_TERMS, ROUNDING, STEPS, old, with_steps
+from fuelswitch.pipelines.analysis.stepwise import (
+    FUEL_TERMS,
+    PLAN_TERMS,
+    ROUNDING,
+    STEPS,
+    old,
+    with_steps,
+    with_variable_price,
+)
 from fuelswitch.schemas.outputs import MEASURES
 
 _ID = ("site_id", "furnace_id")
@@ -31,7 +39,8 @@ def changes_between(before: RunTables, now: RunTables) -> pl.DataFrame:
     furnaces = _side_by_side(before.furnaces, now.furnaces, _ID, _FURNACE_TERMS).filter(moved).with_row_index("furnace")
     numbers = furnaces.select("furnace", *_ID)
     old_fuels, new_fuels = (
-        run.fuels.select(*_ID, "phase", "fuel", *FUEL_TERMS).join(numbers, on=_ID) for run in (before, now)
+        with_variable_price(run.fuels).select(*_ID, "phase", "fuel", *FUEL_TERMS).join(numbers, on=_ID)
+        for run in (before, now)
     )
     fuels = _side_by_side(old_fuels, new_fuels, ("furnace", "phase", "fuel"), FUEL_TERMS)
     furnaces = with_steps(furnaces, fuels)

@@ -1,5 +1,7 @@
 """The way from one run's figures to another's, changing one thing at a time: quantity, plan, factor, price.
 
+The price step takes in all that is money: the variable price, the fixed charges and the exchange rates.
+
 The published `furnaces` and `fuels` hold all that the methods need, so the earlier run's input files are not needed.
 """
 
@@ -17,8 +19,16 @@ PLAN_TERMS = (
     *("lng_self_consumption_pct", "planned_energy_saving_pct", "planned_biomass_share_pct"),
 )
 _KEY = ("furnace", "phase", "fuel")
-_HHV, _CO2, _PRICE = "hhv_gj_per_unit", "co2_t_per_unit", "price"
-FUEL_TERMS = ("quantity", "unit", "is_measured", "whole_site_quantity", "invoiced_heat_gj", _HHV, _CO2, _PRICE)
+_HHV, _CO2, _PRICE, _FIXED = "hhv_gj_per_unit", "co2_t_per_unit", "price", "fixed_cost"
+FUEL_TERMS = ("quantity", "unit", "is_measured", "whole_site_quantity", "invoiced_heat_gj", _HHV, _CO2, _PRICE, _FIXED)
+
+
+def with_variable_price(fuels: pl.DataFrame) -> pl.DataFrame:
+    """A run's `fuels` with `price` as `evaluate` takes it. A format 1 run has its fixed charges within the price."""
+    price, fixed = (pl.col(name) if name in fuels else pl.lit(None, pl.Float64) for name in ("variable_price", _FIXED))
+    return fuels.with_columns(
+        price=pl.coalesce(price, _PRICE), fixed_cost=pl.when(pl.col(_PRICE).is_not_null()).then(fixed.fill_null(0.0))
+    )
 
 
 def old(name: str) -> pl.Expr:
@@ -32,7 +42,7 @@ def with_steps(furnaces: pl.DataFrame, fuels: pl.DataFrame) -> pl.DataFrame:
     """
     fuels = _with_old_terms(fuels, furnaces)
     refactored = fuels.filter(_differs(_HHV) | _differs(_CO2))["furnace"].implode()
-    repriced = fuels.filter(~_is_close(pl.col(_PRICE), pl.col("price_factor")))["furnace"].implode()
+    repriced = fuels.filter(~_is_close(pl.col(_PRICE), pl.col("price_factor")) | _differs(_FIXED))["furnace"].implode()
     new_currency = pl.col("currency") != old("currency")
     # Status and basis are no terms of the register: they follow from it, or from the records.
     terms = [name for name in (*PLAN_TERMS, "share_pct") if name not in ("status", "basis")]
@@ -48,8 +58,8 @@ def with_steps(furnaces: pl.DataFrame, fuels: pl.DataFrame) -> pl.DataFrame:
         *(old(name).alias(name) for name in terms),
         status=pl.when(pl.col("basis") == old("basis")).then(old("status")).otherwise("status"),
     )
-    old_rates = fuels.select(*_KEY, "unit", *(old(name).alias(name) for name in (_HHV, _CO2, _PRICE)))
-    new_factors = fuels.select(*_KEY, "unit", _HHV, _CO2, price="price_factor")
+    old_rates = fuels.select(*_KEY, "unit", *(old(name).alias(name) for name in (_HHV, _CO2, _PRICE, _FIXED)))
+    new_factors = fuels.select(*_KEY, "unit", _HHV, _CO2, price="price_factor", fixed_cost=old(_FIXED))
     states = {"quantity": (old_plans, old_rates), "plan": (furnaces, old_rates), "factor": (furnaces, new_factors)}
     for step, (plans, rates) in states.items():
         # Only a furnace with a later step to take is worked out again. Any other has arrived at the published figure.
@@ -82,9 +92,10 @@ def _with_old_terms(fuels: pl.DataFrame, furnaces: pl.DataFrame) -> pl.DataFrame
         fuels.join(furnaces.select("furnace", "share_pct", "share_pct_old"), on="furnace", maintain_order="left")
         .with_columns(
             *(pl.coalesce(old(name) * old_units_per_unit, name).alias(f"{name}_old") for name in rates),
+            fixed_cost_old=pl.coalesce(old(_FIXED), _FIXED),
             whole_site_quantity_old=old("whole_site_quantity") / old_units_per_unit,
         )
-        .with_columns(pl.coalesce(name, old(name)) for name in rates)
+        .with_columns(pl.coalesce(name, old(name)) for name in (*rates, _FIXED))
     )
 
     # What was invoiced as heat became a quantity by the heating value, so the old one would have made it another.

@@ -24,16 +24,13 @@ _IN_ROWS_UNIT = ("meter_reading", "opening_stock", "closing_stock", "used_quanti
 
 
 def kinds_of(purchases: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
-    """The distinct kinds, and each row's number among them. Only rows that differ from the one above are hashed."""
-    codes = [pl.col(name).to_physical() for name in _KIND if purchases[name].null_count() < purchases.height]
-    differs = pl.any_horizontal(pl.int_range(pl.len()) == 0, *(code.ne_missing(code.shift()) for code in codes))
-    is_head = purchases.select(differs).to_series()
-    heads = purchases.select(_KIND).filter(is_head)
-    kinds = heads.unique().with_row_index("kind")
-    numbers = heads.join(kinds, on=_KIND, how="left", nulls_equal=True, maintain_order="left")["kind"]
-    return kinds.cast(dict.fromkeys(_KIND, pl.String)).rename({"unit": "input_unit"}), numbers.gather(
-        is_head.cum_sum() - 1
-    )
+    """The distinct kinds, and each row's number among them."""
+    given = [pl.col(name).to_physical() for name in _KIND if purchases[name].count()] or [pl.col("site_id")]
+    place = pl.int_range(pl.len(), dtype=pl.UInt32)
+    first = purchases.with_columns(place=place).select(pl.col("place").min().over(given)).to_series()
+    is_first = first.to_frame().select(pl.col("place") == place).to_series()
+    kinds = purchases.select(_KIND).filter(is_first).cast(pl.String).rename({"unit": "input_unit"})
+    return kinds, (is_first.cum_sum() - 1).gather(first)
 
 
 def streams_of(kinds: pl.DataFrame, batch: Batch) -> pl.DataFrame:

@@ -59,8 +59,11 @@ def wrapped_meters(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     usual = rows.filter(quantity > 0, pl.col("stream").is_in(negative["stream"].implode()))
     usual = usual.group_by("stream").agg(usual=quantity.median(), largest=quantity.max())
     # Without an amount, only its size tells it from a correction.
-    is_wrap = pl.when(pl.col("amount").is_null()).then(-quantity > 2 * pl.col("largest"))
-    is_wrap = is_wrap.otherwise((pl.col("amount") > 0) & (-quantity > pl.col("usual") / 2))
+    is_wrap = (
+        pl.when(pl.col("amount").is_null())
+        .then(-quantity > 2 * pl.col("largest"))
+        .otherwise((pl.col("amount") > 0) & (-quantity > pl.col("usual") / 2))
+    )
     return [Fault("outlier.wrapped", negative.join(usual, on="stream").filter(is_wrap))]
 
 

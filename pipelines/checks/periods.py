@@ -26,6 +26,10 @@ def overlapping_periods(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     touches = (pl.col("stream") == pl.col("stream").shift()) & (pl.col("period_start") < pl.col("period_end").shift())
     bills = bills.filter(pl.col("stream").is_in(bills["stream"].filter(bills.select(touches).to_series()).implode()))
     bills, meter = bills.with_columns(batch.of_row("meter_id")), ["stream", "meter_id"]
+    if batch.has("charge_type"):
+        # The tiers of one bill share its period.
+        line = batch.of_row("charge_type")
+        bills = bills.filter((line == line.first().over("slot", "meter_id")).fill_null(True))
     end = pl.col("period_end")
     any_end, period_end = end.cum_max(), pl.when(form == "period").then(end).cum_max().forward_fill()
     latest = pl.when(end == any_end).then("row").forward_fill()

@@ -4,10 +4,9 @@ import polars as pl
 
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.use.seasons import recurs_yearly
-from fuelswitch.pipelines.use.supplies import SLACK_DAYS, day_number
+from fuelswitch.pipelines.use.supplies import SLACK_DAYS, WEEK_DAYS, day_number
 from fuelswitch.schemas.months import first_day
 
-WEEK_DAYS = 7
 # A break in a log is a yearly holiday if it is no longer than this, and another year has one about then.
 _LONGEST_HOLIDAY_DAYS = 16
 _SAME_HOLIDAY_DAYS = 7

@@ -28,6 +28,9 @@ def rows_of_corrected_copies(differing: pl.DataFrame, rows: pl.DataFrame, batch:
         .with_columns(agrees=(value == other_value) & is_same_invoice)
     )
     is_copy = (pl.len() >= _LEAST_TIMES) & (pl.col("agrees").mean() >= _LEAST_AGREEMENT)
-    corrected = compared.filter(is_copy.over(pair), value != other_value).group_by("slot", "source", "meter")
-    corrected = corrected.agg(other_row=pl.col("other_row_right").min())
+    corrected = (
+        compared.filter(is_copy.over(pair), value != other_value)
+        .group_by("slot", "source", "meter")
+        .agg(other_row=pl.col("other_row_right").min())
+    )
     return differing.drop("other_row").join(corrected, on=["slot", "source", "meter"], nulls_equal=True)

@@ -4,7 +4,7 @@ import polars as pl
 
 from fuelswitch.pipelines.checks.periods import is_open_year
 from fuelswitch.pipelines.ingest.batches.batch import Batch
-from fuelswitch.pipelines.use.bill_gaps import WEEK_DAYS, days_without_bills
+from fuelswitch.pipelines.use.bill_gaps import days_without_bills
 from fuelswitch.pipelines.use.due_days import with_due_days
 from fuelswitch.pipelines.use.loads import long_waits, months_between, uncovered_by_loads, with_cover
 from fuelswitch.pipelines.use.seasons import recurs_yearly
@@ -33,7 +33,7 @@ def with_coverage(supplies: Supplies, rows: pl.DataFrame, batch: Batch) -> Batch
     gaps = _by_month(pl.concat(stretches, how="diagonal_relaxed"), batch)
     between = months_between(loads, table).unique().sort("stream", "month")
     between = between.filter(~_has_record(batch)).join(gaps, on=_MONTH, how="anti", maintain_order="left")
-    waits = long_waits(loads, table, batch).with_columns(least_days=WEEK_DAYS, is_loads=True)
+    waits = long_waits(loads, table, batch).with_columns(is_loads=True)
     uncovered = pl.concat([bill_gaps.with_columns(is_loads=False), waits], how="diagonal_relaxed")
     is_stored = ~batch.of_stream("is_piped") & ~pl.col("is_log")
     uncovered = uncovered.select(

@@ -39,8 +39,8 @@ def _with_own_heating_values(pieces: pl.DataFrame) -> pl.DataFrame:
     own, hhv, co2 = pl.col("own_hhv"), pl.col("hhv_gj_per_unit"), pl.col("co2_t_per_unit")
     has_own = own.is_not_null() & ~pl.col("is_rejected")
     is_rescaled = has_own & ~pl.col("is_co2_per_unit")
-    source = pl.when("is_biogenic").then(pl.lit(_ON_THE_BILL))
-    source = source.otherwise(pl.format(f"{_ON_THE_BILL}; CO2: {{}}", "factor_source"))
+    with_co2_source = pl.format(f"{_ON_THE_BILL}; CO2: {{}}", "factor_source")
+    source = pl.when("is_biogenic").then(pl.lit(_ON_THE_BILL)).otherwise(with_co2_source)
     return pieces.with_columns(
         hhv_gj_per_unit=pl.when(has_own).then(own).otherwise(hhv),
         co2_t_per_unit=pl.when(has_own & pl.col("is_biogenic"))

@@ -4,7 +4,7 @@ import polars as pl
 
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.use.due_days import LONGEST_USUAL_WAIT_DAYS
-from fuelswitch.pipelines.use.supplies import LONG_WAIT, SLACK_DAYS, day_number, long_wait_days
+from fuelswitch.pipelines.use.supplies import LONG_WAIT, SLACK_DAYS, WEEK_DAYS, day_number, long_wait_days
 from fuelswitch.schemas.months import first_day, last_day, month_of
 
 # After a change, a month that is wrongly taken as covered would earn credit.
@@ -84,4 +84,6 @@ def long_waits(loads: pl.DataFrame, supplies: pl.DataFrame, batch: Batch) -> pl.
     first = first.filter(pl.col("until") - pl.col("since") > long_wait_days(_USUAL)).with_columns(
         is_open=False, is_between=False
     )
-    return pl.concat([waits, first], how="diagonal")
+    # With no load to end it, a wait is only known to be long if it is so within the period in use.
+    least_days = pl.when("is_open").then(long_wait_days(_USUAL) - _USUAL).otherwise(WEEK_DAYS).cast(pl.Int32)
+    return pl.concat([waits, first], how="diagonal").with_columns(least_days=least_days)

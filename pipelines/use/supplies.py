@@ -14,6 +14,7 @@ from fuelswitch.schemas.use import DAYS
 
 # Billing periods are often typed a day or two short.
 SLACK_DAYS = 3
+WEEK_DAYS = 7
 # A wait for a load is long at this many times the usual one, but not within a fortnight: works close for holidays.
 LONG_WAIT = 3
 _LEAST_LONG_WAIT_DAYS = 14

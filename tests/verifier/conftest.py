@@ -16,8 +16,11 @@ def bills(site, furnace, first, months, fuel, quantity, unit, skip=(), **more):
     """Monthly rows that grow by 1% a month, so that no two years are alike."""
     start = int(first[:4]) * 12 + int(first[5:]) - 1
     row = {"site_id": site, "furnace_id": furnace, "unit": unit, **more} | ({"fuel": fuel} if fuel else {})
+    growing = {"quantity": quantity} | ({"amount": more["amount"]} if "amount" in more else {})
     return [
-        row | {"month": f"{(start + n) // 12}-{(start + n) % 12 + 1:02}", "quantity": quantity * (100 + n) / 100}
+        row
+        | {"month": f"{(start + n) // 12}-{(start + n) % 12 + 1:02}"}
+        | {name: value * (100 + n) / 100 for name, value in growing.items()}
         for n in range(months)
         if n not in skip
     ]
