@@ -87,6 +87,31 @@ def second_bills(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     return [Fault("possible_duplicate.second_bill", second.filter(~_is_reported(), ~_is_restated(), ~is_other_line))]
 
 
+def second_dated_bills(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+    """The same for bills with a date alone: a second in one month, where the months on both sides have theirs."""
+    if not batch.streams["is_piped"].any():
+        return []
+    month, meter = pl.col("first_month"), ["stream", "meter_id"]
+    is_again = (
+        (month == month.shift()) & (pl.col("stream") == pl.col("stream").shift()) & (pl.col("time_form") == "date")
+    )
+    suspects = rows.select(pl.col("stream").filter(is_again).unique()).filter(batch.of_stream("is_piped"))["stream"]
+    if suspects.is_empty():
+        return []
+    bills = rows.filter(
+        pl.col("stream").is_in(suspects.implode()), pl.col("time_form") == "date", pl.col("quantity") > 0
+    )
+    months = bills.group_by("stream", batch.of_row("meter_id"), month, maintain_order=True).agg(
+        other_row=pl.col("row").first(), row=pl.col("row").last(), days=pl.col("slot").n_unique()
+    )
+    second = months.filter(
+        pl.col("days") > 1,
+        (pl.col("days") == 1).mean().over(meter) >= _USUALLY_ONE_BILL,
+        (month.diff().fill_null(1) - month.diff(-1).fill_null(-1)).over(meter) == 2,
+    )
+    return [Fault("possible_duplicate.second_bill", second)]
+
+
 def restated_figures(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     """Two rows of one meter and time that give nearly the same fuel in different units."""
     return [

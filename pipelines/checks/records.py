@@ -4,7 +4,12 @@ import polars as pl
 
 from fuelswitch.pipelines.checks.accounts import match_accounts, register_warnings, unallocated_rows, unknown_furnaces
 from fuelswitch.pipelines.checks.conversion import convert, kinds_of, streams_of, unconvertible_units
-from fuelswitch.pipelines.checks.double_counting import double_metered, restated_figures, second_bills
+from fuelswitch.pipelines.checks.double_counting import (
+    double_metered,
+    restated_figures,
+    second_bills,
+    second_dated_bills,
+)
 from fuelswitch.pipelines.checks.faults import Check, leave_out, run_checks
 from fuelswitch.pipelines.checks.impact import verdicts
 from fuelswitch.pipelines.checks.meters import running_totals, unapplied_multipliers, wrapped_meters
@@ -34,6 +39,7 @@ USE_CHECKS: tuple[Check, ...] = (
     overlapping_periods,
     dates_within_bills,
     second_bills,
+    second_dated_bills,
     restated_figures,
     estimated_reads,
     forgotten_quantities,

@@ -5,6 +5,9 @@ import polars as pl
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.schemas.words import vocabulary
 
+# Of the usual price. A freight charge or an adjustment is far less.
+_LOAD_PRICE = 0.7
+
 
 def _any_of(patterns: list[str]) -> str:
     return "|".join(f"(?:{pattern})" for pattern in patterns)
@@ -46,4 +49,23 @@ def with_charge_kinds(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     )
     texts = texts.select("charge_type", "is_piped", "kind", charge=charge)
     rows = rows.join(texts, on=["charge_type", "is_piped"], how="left", maintain_order="left")
-    return rows.with_columns(pl.col("charge").fill_null(""))
+    is_charge = ~_is_load_with_a_remark(batch)
+    return rows.with_columns(pl.when(is_charge).then(pl.col("kind", "charge"))).with_columns(
+        pl.col("charge").fill_null("")
+    )
+
+
+def _is_load_with_a_remark(batch: Batch) -> pl.Expr:
+    """A row of stored fuel whose text merely mentions a charge: it repeats no quantity, or it costs what a load does."""
+    quantity, kind = pl.col("quantity").round_sig_figs(7), pl.col("kind")
+    is_plain = kind.is_in(["usage", "supply", "tier"]).fill_null(True)
+    plain, price = pl.when(is_plain).then("quantity"), pl.col("amount") / pl.col("quantity")
+    repeats = (
+        (pl.len().over("slot", quantity) > 1)
+        | (quantity == plain.sum().over("slot", "source").round_sig_figs(7))
+        | (quantity == plain.sum().over("stream", "source", "last_month").round_sig_figs(7))
+        | ((kind == "fixed") & (batch.of_row("quantity") == 1))
+    )
+    usual_price = pl.when(is_plain).then(price).median().over("stream")
+    costs_a_load = ((price >= _LOAD_PRICE * usual_price) & (kind != "total")).fill_null(False)
+    return (~pl.col("is_piped") & ~is_plain & (quantity > 0) & (~repeats | costs_a_load)).fill_null(False)

@@ -38,7 +38,8 @@ def _with_own_heating_values(pieces: pl.DataFrame) -> pl.DataFrame:
     """A row's heating value keeps the CO2 per GJ that holds for its dates."""
     own, hhv, co2 = pl.col("own_hhv"), pl.col("hhv_gj_per_unit"), pl.col("co2_t_per_unit")
     has_own = own.is_not_null() & ~pl.col("is_rejected")
-    is_rescaled = has_own & ~pl.col("is_co2_per_unit")
+    differs = has_own & ~own.is_close(hhv, rel_tol=1e-9).fill_null(False)
+    is_rescaled = differs & ~pl.col("is_co2_per_unit")
     with_co2_source = pl.format(f"{_ON_THE_BILL}; CO2: {{}}", "factor_source")
     source = pl.when("is_biogenic").then(pl.lit(_ON_THE_BILL)).otherwise(with_co2_source)
     return pieces.with_columns(
@@ -48,8 +49,8 @@ def _with_own_heating_values(pieces: pl.DataFrame) -> pl.DataFrame:
         .when(is_rescaled)
         .then(co2 * own / hhv)
         .otherwise(co2),
-        factor_set=pl.when(~has_own).then("factor_set"),
-        factor_source=pl.when(has_own).then(source).otherwise("factor_source"),
+        factor_set=pl.when(~differs).then("factor_set"),
+        factor_source=pl.when(differs).then(source).otherwise("factor_source"),
         is_supplied=pl.col("is_supplied") | (has_own & (pl.col("is_biogenic") | pl.col("is_co2_supplied"))),
     )
 

@@ -50,6 +50,7 @@ SAME_AS_PLAIN = {
         for row in line("従量料金", 5000, 400_000, meter_id=m) + line("調整額", 5000, 100_000, meter_id=m)
     ],
     "contracted flow": line("流量基本料金", 500, 100_000) + line("従量料金", 10_000, 900_000),
+    "charge for use": line("ガス使用料", 10_000, 900_000) + line("原料費調整額", 10_000, 100_000),
     "total alone": line("ご請求額", 10_000, 1_000_000),
     "amount in the total": line("Usage", 10_000, "") + line("Amount payable", "", 1_000_000),
     "arrears": line("Usage", 10_000, 1_000_000) + line("Previous balance", "", 1_000_000),
@@ -67,7 +68,12 @@ REBILLED = bill(-10_000, AUGUST, file="b") + bill(7000, AUGUST, file="b")
 VARIED = [row | {"quantity": 9000 + 700 * (place % 5)} for place, row in enumerate(monthly(0))]
 OTHERS = {
     "loads": [row for name in ("午前便", "午後便") for row in monthly(10, OIL, charge_type=name)],
-    "loads with freight": [row for name in ("燃料代", "運賃") for row in monthly(10, OIL, charge_type=name)],
+    "loads with freight": [
+        row for name, yen in (("燃料代", 9e5), ("運賃", 3e4)) for row in monthly(10, OIL, charge_type=name, amount=yen)
+    ],
+    "equal load with a remark": monthly(10, OIL, charge_type="", amount=9e5)
+    + monthly(10, OIL, charge_type="値引 5円", amount=8.5e5),
+    "load after a check": monthly(10, OIL, charge_type="") + monthly(4, OIL, charge_type="点検後"),
     "remarks on loads": monthly(10, OIL, charge_type="") + monthly(12, OIL, charge_type="値引 5円"),
     "month's total": dated(every(10), 1, charge_type="納品") + dated(["2024-04-30"], 3, charge_type="4月合計"),
     "falling use": bill(20_000, BASE[:24]) + bill(5000, BASE[24:]) + line("", "", 100_000),
@@ -84,6 +90,9 @@ OTHERS = {
     + monthly(6, months=BASE[33:], file="b"),
     "second bill": bill() + bill(10_400, AUGUST),
     "second invoice": [row | {"invoice_id": place} for place, row in enumerate(bill() + bill(10_000, AUGUST))],
+    "second dated bill": dated([*month_ends()[1:], "2025-08-20"], 10_000, GAS),
+    "drifting dates": dated(every(30, "2023-04-10"), 10_000, GAS)[:6]
+    + dated([day for day in month_ends()[7:] if str(day) != "2025-02-28"] + ["2025-03-01"], 10_000, GAS),
     "always two": bill() + bill(3000),
     "second unit": monthly(10_000) + monthly(452, {"fuel": "city_gas", "unit": "GJ"}),
     "estimate put right": [row | {"estimated": row["month"] == "2025-08"} for row in bill()],
@@ -121,7 +130,14 @@ def test_records_say_what_became_of_each_line(sites):
 
 @pytest.mark.parametrize(
     ("site", "kilolitres"),
-    [("loads", 240), ("loads with freight", 120), ("remarks on loads", 264), ("month's total", 110 / 3)],
+    [
+        ("loads", 240),
+        ("loads with freight", 120),
+        ("remarks on loads", 264),
+        ("equal load with a remark", 240),
+        ("load after a check", 168),
+        ("month's total", 110 / 3),
+    ],
 )
 def test_loads_are_not_taken_for_lines(site, kilolitres, sites):
     assert (sites.baseline(site), sites.codes(site)) == (approx(kilolitres), [])
@@ -156,6 +172,8 @@ def test_a_corrected_copy_spoils_only_the_furnaces_that_differ(sites):
         ("two suppliers", ["duplicate_dropped", "possible_duplicate"]),
         ("second bill", ["possible_duplicate"]),
         ("second invoice", ["possible_duplicate"]),
+        ("second dated bill", ["possible_duplicate"]),
+        ("drifting dates", ["missing_months"]),
         ("always two", []),
         ("second unit", ["possible_duplicate"]),
         ("estimate put right", []),
