@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.schemas.issues import findings, gathered
 from fuelswitch.schemas.near_ids import look_alikes, loosely, site_hints
@@ -56,8 +56,8 @@ def match_accounts(written: pl.DataFrame, furnaces: pl.DataFrame) -> Accounts:
         at_those_sites.select("site_id", "furnace", "share_pct"), on="site_id"
     )
     shares = whole_sites.filter(pl.col("problem").is_null(), pl.col("share_pct") > 0)
-    meant = _likely_furnaces(others.filter(pl.col("problem") == "unknown_furnace"), at_those_sites)
-    hints = meant.sort("furnace").group_by("account").agg(pl.col("hint").first())
+    likely = _likely_furnaces(others.filter(pl.col("problem") == "unknown_furnace"), at_those_sites)
+    hints = likely.sort("furnace").group_by("account").agg(pl.col("hint").first())
     others = others.join(hints, on="account", how="left", maintain_order="left").with_columns(
         hint=pl.when(pl.col("problem") == "unallocated.over")
         .then(pl.col("shared_pct").round(4).cast(pl.String))
@@ -67,23 +67,23 @@ def match_accounts(written: pl.DataFrame, furnaces: pl.DataFrame) -> Accounts:
         table=pl.concat([own, others.select(*_IDS, "account", "problem", "hint")], how="diagonal"),
         shares=shares.select("account", "furnace", share=pl.col("share_pct") / 100).sort("account", "furnace"),
         furnaces=pl.concat(
-            part.select("account", "furnace") for part in (own.with_columns(furnace="account"), whole_sites, meant)
+            part.select("account", "furnace") for part in (own.with_columns(furnace="account"), whole_sites, likely)
         ),
     )
 
 
-def unknown_furnaces(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def unknown_furnaces(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """Rows of a site or furnace that the register lacks."""
     return _account_problems(rows, batch, "unknown_furnace")
 
 
-def unallocated_rows(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def unallocated_rows(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """Whole-site rows that cannot be shared out. A bill that only prices sub-meters needs no shares."""
     faults = _account_problems(rows, batch, "unallocated")
-    return [Fault(key, those.filter(~has_step(those, "main_meter"))) for key, those in faults]
+    return [RowFault(key, those.filter(~has_step(those, "main_meter"))) for key, those in faults]
 
 
-def _account_problems(rows: pl.DataFrame, batch: Batch, code: str) -> list[Fault]:
+def _account_problems(rows: pl.DataFrame, batch: Batch, code: str) -> list[RowFault]:
     faulty = batch.accounts.filter(pl.col("problem").str.starts_with(code)).select(
         "account",
         "problem",
@@ -91,16 +91,16 @@ def _account_problems(rows: pl.DataFrame, batch: Batch, code: str) -> list[Fault
         source_value=pl.when(pl.col("problem") == "unknown_furnace").then("furnace_id").otherwise("site_id"),
     )
     by_problem = faulty.partition_by("problem", as_dict=True)
-    return [Fault(problem, rows.join(those, on="account")) for (problem,), those in by_problem.items()]
+    return [RowFault(problem, rows.join(those, on="account")) for (problem,), those in by_problem.items()]
 
 
 def register_warnings(furnaces: pl.DataFrame, accounts: Accounts, *, is_implied: bool) -> pl.DataFrame:
     """Report one furnace under two spellings, and shares typed as fractions."""
-    twins = look_alikes(furnaces.select(_IDS).head(furnaces.height * is_implied))
+    similar = look_alikes(furnaces.select(_IDS).head(furnaces.height * is_implied))
     shared = accounts.shares.group_by("account").agg(total(pl.col("share")) * 100).filter(pl.col("share") < 1.005)
     return gathered(
         [
-            findings(twins, "similar_ids", name=pl.col("furnace_id")),
+            findings(similar, "similar_ids", name=pl.col("furnace_id")),
             findings(shared.join(accounts.table, on="account"), "implausible_share", share=pl.col("share").round(3)),
         ]
     )

@@ -14,7 +14,7 @@ from fuelswitch.factor_db.units import (
     measure_of,
     pressure_correction,
 )
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.schemas.use import with_time_keys
 
@@ -102,9 +102,9 @@ def lpg_scale(purchases: pl.DataFrame, batch: Batch) -> pl.Series:
     return batch.reference.book.with_lpg_ratio(days).select(own / usual).to_series()
 
 
-def unconvertible_units(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def unconvertible_units(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """Quantities, readings and stocks in a unit that does not fit the fuel."""
     is_lost = pl.col("size").is_null() if "size" in rows else pl.col("quantity").is_null()
     has_figure = pl.any_horizontal(batch.of_row(name).is_not_null() for name in ("quantity", *_IN_ROWS_UNIT))
     faulty = rows.filter(is_lost).filter(has_figure)
-    return [Fault("unit_mismatch", faulty.with_columns(source_value=batch.of_row("unit")))]
+    return [RowFault("unit_mismatch", faulty.with_columns(source_value=batch.of_row("unit")))]

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.checks.impact import one_per_stream
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.schemas.months import prorate
@@ -17,7 +17,7 @@ _RESTATED = 0.12
 _COMPARED = ("row", "source", "quantity", "written_unit", "invoice_id", "charge_type")
 
 
-def double_metered(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def double_metered(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """Whole-site rows that the furnaces' own rows of the same fuel follow month by month."""
     key, is_site = ["site_id", "fuel"], pl.col("is_site")
     streams = batch.streams.filter(pl.col("furnace").is_null())
@@ -44,7 +44,7 @@ def double_metered(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     is_same = (pl.len() >= _LEAST_MONTHS) & (pl.col("follows").mean() >= _MOST_MONTHS)
     months = months.filter(is_same.over("site_stream")).select(stream="site_stream", last_month="month")
     bills = rows.join(months, on=["stream", "last_month"], how="semi")
-    return [Fault("double_metered", one_per_stream(bills, batch))]
+    return [RowFault("double_metered", one_per_stream(bills, batch))]
 
 
 def _sharing_a_time(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
@@ -71,7 +71,7 @@ def _is_restated() -> pl.Expr:
     return (is_alike & (pl.col("written_unit") != pl.col("other_written_unit"))).fill_null(False)
 
 
-def second_bills(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def second_bills(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """A second bill for one time on a piped fuel's meter, where its other times have one."""
     if not batch.streams["is_piped"].any():
         return []
@@ -81,13 +81,14 @@ def second_bills(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     bills = rows.filter(pl.col("stream").is_in(later["stream"].implode()), pl.col("quantity") > 0)
     times = bills.group_by("stream", batch.of_row("meter_id"), "slot").len()
     single = times.group_by(meter).agg(share=(pl.col("len") == 1).mean()).filter(pl.col("share") >= _USUALLY_ONE_BILL)
-    # Two named lines, such as tiers, are parts of one bill.
-    is_other_line = (pl.col("charge_type") != pl.col("other_charge_type")).fill_null(False)
+    # A line that some bills have, such as a higher tier, is no second bill.
+    is_named = (pl.col("charge_type") != pl.col("other_charge_type")).fill_null(False)
+    is_other_line = is_named & (pl.len().over("stream", "charge_type") > 1)
     second = later.join(single, on=meter, how="semi", nulls_equal=True)
-    return [Fault("possible_duplicate.second_bill", second.filter(~_is_reported(), ~_is_restated(), ~is_other_line))]
+    return [RowFault("possible_duplicate.second_bill", second.filter(~_is_reported(), ~_is_restated(), ~is_other_line))]
 
 
-def second_dated_bills(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def second_dated_bills(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """The same for bills with a date alone: a second in one month, where the months on both sides have theirs."""
     if not batch.streams["is_piped"].any():
         return []
@@ -109,11 +110,11 @@ def second_dated_bills(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
         (pl.col("days") == 1).mean().over(meter) >= _USUALLY_ONE_BILL,
         (month.diff().fill_null(1) - month.diff(-1).fill_null(-1)).over(meter) == 2,
     )
-    return [Fault("possible_duplicate.second_bill", second)]
+    return [RowFault("possible_duplicate.second_bill", second)]
 
 
-def restated_figures(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def restated_figures(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """Two rows of one meter and time that give nearly the same fuel in different units."""
     return [
-        Fault("possible_duplicate.second_unit", _sharing_a_time(rows, batch).filter(_is_restated(), ~_is_reported()))
+        RowFault("possible_duplicate.second_unit", _sharing_a_time(rows, batch).filter(_is_restated(), ~_is_reported()))
     ]

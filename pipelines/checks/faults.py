@@ -13,14 +13,14 @@ from fuelswitch.schemas.issues import findings, gathered
 _AS_WRITTEN = ("source", "source_row", "source_column", "site_id", "furnace_id", "fuel", "invoice_id")
 
 
-class Fault(NamedTuple):
+class RowFault(NamedTuple):
     """A message key and the records that it is about. `rows` has `row` and `stream`, and may name an `other_row`."""
 
     key: str
     rows: pl.DataFrame
 
 
-Check = Callable[[pl.DataFrame, Batch], list[Fault]]
+Check = Callable[[pl.DataFrame, Batch], list[RowFault]]
 
 
 def run_checks(checks: Iterable[Check], batch: Batch) -> Batch:
@@ -28,7 +28,7 @@ def run_checks(checks: Iterable[Check], batch: Batch) -> Batch:
     return apply_faults([fault for check in checks for fault in check(batch.counted, batch)], batch)
 
 
-def apply_faults(faults: list[Fault], batch: Batch) -> Batch:
+def apply_faults(faults: list[RowFault], batch: Batch) -> Batch:
     """Add the findings, and reject the records with an error that nobody has signed off."""
     faults = [fault for fault in faults if fault.rows.height]
     if not faults:
@@ -54,7 +54,7 @@ def leave_out(batch: Batch, fate: pl.Expr) -> Batch:
     )
 
 
-def _as_findings(fault: Fault, batch: Batch) -> pl.DataFrame:
+def _as_findings(fault: RowFault, batch: Batch) -> pl.DataFrame:
     """The findings, with each row's place and values as they were written."""
     rows = fault.rows
     if "other_row" in rows:

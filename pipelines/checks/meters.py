@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.checks.impact import one_per_stream
 from fuelswitch.pipelines.checks.plausibility import is_plausible_price
 from fuelswitch.pipelines.ingest.batches.batch import Batch
@@ -15,7 +15,7 @@ _SMALL_RISE = 0.15
 _GROWTH = 1.25
 
 
-def running_totals(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def running_totals(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """A dozen quantities of one meter that only rise, each by a small part of itself."""
     quantity, amount, meter = pl.col("quantity"), pl.col("amount"), ["stream", "meter_id"]
     rows = rows.filter(quantity.is_not_null()) if rows["quantity"].has_nulls() else rows
@@ -45,12 +45,12 @@ def running_totals(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     meters = meters.select(*meter, is_error=(~pl.col("amounts_rise") & (outgrows | is_cheap)).fill_null(False))
     found = one_per_stream(rows.join(meters, on=meter, nulls_equal=True), batch)
     return [
-        Fault("unit_slip.running_total", found.filter("is_error")),
-        Fault("running_total", found.filter(~pl.col("is_error"))),
+        RowFault("unit_slip.running_total", found.filter("is_error")),
+        RowFault("running_total", found.filter(~pl.col("is_error"))),
     ]
 
 
-def wrapped_meters(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def wrapped_meters(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """A large negative quantity of a piped fuel that is no refund: the meter probably passed its last digit."""
     quantity = pl.col("quantity")
     negative = rows.filter(quantity < 0).filter(batch.of_stream("is_piped"))
@@ -64,10 +64,10 @@ def wrapped_meters(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
         .then(-quantity > 2 * pl.col("largest"))
         .otherwise((pl.col("amount") > 0) & (-quantity > pl.col("usual") / 2))
     )
-    return [Fault("outlier.wrapped", negative.join(usual, on="stream").filter(is_wrap))]
+    return [RowFault("outlier.wrapped", negative.join(usual, on="stream").filter(is_wrap))]
 
 
-def unapplied_multipliers(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def unapplied_multipliers(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """A multiplier beside a quantity, where no readings show that the quantity already includes it."""
     if not batch.has("meter_multiplier"):
         return []
@@ -75,4 +75,4 @@ def unapplied_multipliers(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     rows = rows.with_columns(batch.of_row("meter_multiplier")).filter(pl.col("meter_multiplier") != 1, quantity != 0)
     before = pl.coalesce(batch.of_row("previous_reading"), reading.shift().over("stream", batch.of_row("meter_id")))
     doubtful = rows.filter(reading.is_null() | quantity.is_close(reading - before, rel_tol=1e-6))
-    return [Fault("unit_mismatch.multiplier", doubtful)]
+    return [RowFault("unit_mismatch.multiplier", doubtful)]

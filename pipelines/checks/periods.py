@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.checks.impact import record_in_use
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.schemas.use import has_step
@@ -16,7 +16,7 @@ def _purchases(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     return rows.filter(~has_step(rows, "stock") | batch.of_row("quantity").is_not_null()) if "step" in rows else rows
 
 
-def overlapping_periods(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def overlapping_periods(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """Bills of one meter that overlap. One that starts on the day the last one ended does not."""
     form = pl.col("time_form")
     if not (rows["time_form"] == "period").any():
@@ -36,10 +36,10 @@ def overlapping_periods(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     # Two rows of one month are two deliveries; it takes a billing period to overlap.
     reached = pl.when(form == "period").then(any_end.shift().over(meter)).otherwise(period_end.shift().over(meter))
     overlaps = bills.with_columns(other_row=latest.shift().over(meter)).filter(pl.col("period_start") < reached)
-    return [Fault("overlapping_periods", overlaps)]
+    return [RowFault("overlapping_periods", overlaps)]
 
 
-def dates_within_bills(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def dates_within_bills(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """A delivery dated within a month or a period that has a row of its own: one export may repeat another."""
     is_date, is_bill = pl.col("time_form") == "date", pl.col("time_form").is_in(["period", "month"])
     if not rows.select(is_date.any() & is_bill.any()).item():
@@ -48,7 +48,7 @@ def dates_within_bills(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     bought = bought.with_columns(meter=batch.of_row("meter_id").fill_null("")).sort("period_start", maintain_order=True)
     bills = bought.filter(is_bill).select(*meter, "period_start", other_row="row", until="period_end")
     dated = bought.filter(is_date).join_asof(bills, on="period_start", by=meter, check_sortedness=False)
-    return [Fault("possible_duplicate.forms", dated.filter(pl.col("period_start") <= pl.col("until")))]
+    return [RowFault("possible_duplicate.forms", dated.filter(pl.col("period_start") <= pl.col("until")))]
 
 
 def is_open_year(as_of: date) -> pl.Expr:
@@ -56,13 +56,13 @@ def is_open_year(as_of: date) -> pl.Expr:
     return (pl.col("time_form") == "fiscal_year") & (pl.col("period_end") > as_of)
 
 
-def open_years(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def open_years(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """Rows for a fiscal year under way that reach into their account's base period."""
     is_used = pl.col("first_month") < batch.of_account("base_to")
-    return [Fault("open_year", rows.filter(is_open_year(batch.reference.as_of)).filter(is_used))]
+    return [RowFault("open_year", rows.filter(is_open_year(batch.reference.as_of)).filter(is_used))]
 
 
-def estimated_reads(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def estimated_reads(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """Estimated bills in use whose correction, the next bill that was read, is not wholly in the same period."""
     if not batch.has("estimated"):
         return []
@@ -72,10 +72,12 @@ def estimated_reads(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     base_to = batch.of_account("base_to")
     end = pl.when(pl.col("first_month") < base_to).then(base_to).otherwise(batch.reference.this_month)
     estimates = bills.with_columns(read_in=read_in).filter("estimate")
-    return [Fault("estimated_read", estimates.filter(record_in_use(batch), (pl.col("read_in") >= end).fill_null(True)))]
+    return [
+        RowFault("estimated_read", estimates.filter(record_in_use(batch), (pl.col("read_in") >= end).fill_null(True)))
+    ]
 
 
-def mixed_periods(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def mixed_periods(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """Averages and fiscal years beside finer rows of the same time. An average's time is its account's base period."""
     form = pl.col("time_form")
     fineness = form.replace_strict({"average": 0, "fiscal_year": 1}, default=2, return_dtype=pl.Int8)
@@ -98,4 +100,4 @@ def mixed_periods(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
         pl.col("first_month") <= pl.col("until"),
         pl.col("last_month") >= pl.col("since"),
     )
-    return [Fault("mixed_periods", clashes.group_by("row", "stream").agg(pl.col("other_row").min()))]
+    return [RowFault("mixed_periods", clashes.group_by("row", "stream").agg(pl.col("other_row").min()))]

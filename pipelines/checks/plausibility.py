@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.schemas.sums import total
 from fuelswitch.schemas.use import has_step, optional
@@ -19,7 +19,7 @@ def is_plausible_price(price_per_gj: pl.Expr, currency: str) -> pl.Expr:
     return price_per_gj.is_between(*_BELIEVABLE_PRICES.get(currency.upper(), (0, float("inf"))))
 
 
-def implausible_rows(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def implausible_rows(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """Quantities and prices that are far from their stream's others."""
     quantity, price = pl.col("quantity"), pl.col("price")
     paid, bought = pl.col("amount"), quantity
@@ -43,7 +43,7 @@ def implausible_rows(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     return [*slips, _price_steps(suspects.filter(~pl.col("stream").is_in(reported.implode())), batch)]
 
 
-def _price_steps(suspects: pl.DataFrame, batch: Batch) -> Fault:
+def _price_steps(suspects: pl.DataFrame, batch: Batch) -> RowFault:
     """The first row in a new unit whose usual price is three times, or a third of, that in the unit before."""
     units = (
         suspects.drop_nulls("price")
@@ -57,10 +57,10 @@ def _price_steps(suspects: pl.DataFrame, batch: Batch) -> Fault:
         old_unit=pl.col("written_unit").shift().over("stream"),
         ratio=pl.max_horizontal(price / before, before / price),
     )
-    return Fault("implausible_price.new_unit", units.filter(pl.col("ratio") >= _PRICE_STEP))
+    return RowFault("implausible_price.new_unit", units.filter(pl.col("ratio") >= _PRICE_STEP))
 
 
-def _slips_and_outliers(suspects: pl.DataFrame, rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def _slips_and_outliers(suspects: pl.DataFrame, rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     quantity, price, nominal_hhv = pl.col("quantity"), pl.col("price"), batch.of_stream("nominal_hhv")
     # An amount worked out from a unit price says nothing about the quantity.
     written_amount = batch.of_row("amount")
@@ -99,13 +99,13 @@ def _slips_and_outliers(suspects: pl.DataFrame, rows: pl.DataFrame, batch: Batch
         usual=pl.col("median_price").round_sig_figs(4),
     )
     return [
-        Fault("unit_slip", odd.filter("is_slip")),
-        Fault("outlier", odd.filter(~pl.col("is_slip"), "is_outlier")),
-        Fault("implausible_price.row", odd.filter(~pl.col("is_slip"), is_mispriced)),
+        RowFault("unit_slip", odd.filter("is_slip")),
+        RowFault("outlier", odd.filter(~pl.col("is_slip"), "is_outlier")),
+        RowFault("implausible_price.row", odd.filter(~pl.col("is_slip"), is_mispriced)),
     ]
 
 
-def forgotten_quantities(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def forgotten_quantities(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     """Fixed charges that stand alone and are the size of a usual bill: a blank quantity would hide its fuel."""
     is_charge, amount = pl.col("quantity").is_null(), pl.col("amount")
     charges = rows.filter(is_charge, ~has_step(rows, "fixed_charge"))
@@ -114,4 +114,4 @@ def forgotten_quantities(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
     bills = rows.filter(~is_charge, pl.col("stream").is_in(charges["stream"].implode()))
     usual = bills.group_by("stream").agg(usual=amount.median())
     alone = charges.join(bills, on="slot", how="anti").join(usual, on="stream")
-    return [Fault("implausible_price.charge", alone.filter(pl.col("usual") > 0, amount > pl.col("usual") / 2))]
+    return [RowFault("implausible_price.charge", alone.filter(pl.col("usual") > 0, amount > pl.col("usual") / 2))]

@@ -35,9 +35,9 @@ def check_production(batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataF
         bad = pl.concat([bad, rows.join(errors, on=_CELL, how="semi")]).unique(maintain_order=True)
         counted = counted.join(errors, on=_CELL, how="anti", maintain_order="left")
     # A row of `f-1`, or of no furnace, is most likely that of a replaced furnace at its site.
-    meant = unknown.join(replaced.rename({"furnace_id": "registered"}), on="site_id")
-    meant = meant.filter((loosely("furnace_id") == loosely("registered")).fill_null(True))
-    verdicts = pl.concat(impact_on_furnaces(part, batch.reference.this_month) for part in (bad, meant))
+    likely = unknown.join(replaced.rename({"furnace_id": "registered"}), on="site_id")
+    likely = likely.filter((loosely("furnace_id") == loosely("registered")).fill_null(True))
+    verdicts = pl.concat(impact_on_furnaces(part, batch.reference.this_month) for part in (bad, likely))
     times = ("time_form", "period_start", "period_end", "first_month", "last_month")
     return counted.select("furnace", *times, "quantity", "unit"), found, verdicts
 

@@ -47,11 +47,13 @@ def with_charge_kinds(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
         .when(is_piped & kind.is_in(["usage", "supply"]) & ~fits["tier"])
         .then(text.str.extract(f"({patterns['usage']}|{patterns['supply']})"))
     )
-    texts = texts.select("charge_type", "is_piped", "kind", charge=charge)
+    texts = texts.select("charge_type", "is_piped", "kind", "text", charge=charge)
     rows = rows.join(texts, on=["charge_type", "is_piped"], how="left", maintain_order="left")
-    is_charge = ~_is_load_with_a_remark(batch)
-    return rows.with_columns(pl.when(is_charge).then(pl.col("kind", "charge"))).with_columns(
-        pl.col("charge").fill_null("")
+    rows = rows.with_columns(pl.when(~_is_load_with_a_remark(batch)).then(pl.col("kind", "charge")))
+    # Piped fuel comes in no loads, so beside a line that names the volume, a line of any other name is a charge.
+    is_beside_volume = is_piped & kind.is_null() & (kind.is_in(["usage", "supply"]).any().over("slot", "source"))
+    return rows.with_columns(charge=pl.coalesce("charge", pl.when(is_beside_volume).then(text), pl.lit(""))).drop(
+        "text"
     )
 
 

@@ -4,7 +4,7 @@ import polars as pl
 
 from fuelswitch.factor_db.units import HEAT, INVOICED, factor_units_per, measure_of
 from fuelswitch.pipelines.checks.conversion import lpg_scale
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.use.step import Changes, Step
 from fuelswitch.schemas.use import step_contract
@@ -46,7 +46,7 @@ def take_heating_values(rows: pl.DataFrame, batch: Batch) -> Changes:
         ),
     }
     faults = [
-        Fault(key, those.unique("stream", keep="first", maintain_order=True)) for key, those in passed_over.items()
+        RowFault(key, those.unique("stream", keep="first", maintain_order=True)) for key, those in passed_over.items()
     ]
     return Changes(stated.filter("is_believable"), faults)
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.checks.plausibility import is_plausible_price
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.use.step import Changes, Step
@@ -24,7 +24,7 @@ def settle_amounts(rows: pl.DataFrame, batch: Batch) -> Changes:
     return Changes(rows.with_columns(amount=amount, fixed_amount=pl.when(amount.is_not_null()).then(fixed)), faults)
 
 
-def _exchanged(rows: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, Fault]:
+def _exchanged(rows: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, RowFault]:
     settings, currency = batch.reference.settings, pl.col("currency")
     rates = {code.upper(): rate for code, rate in settings.exchange_rates.items()} | {settings.currency.upper(): 1.0}
     rows = rows.with_columns(currency=batch.of_row("amount_currency").cast(pl.String).str.to_uppercase()).with_columns(
@@ -37,11 +37,11 @@ def _exchanged(rows: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, Fault]:
     rate = pl.when(currency.is_null()).then(1.0).otherwise("exchange_rate")
     return (
         rows.with_columns(money * rate, lacks_rate=lacks_rate),
-        Fault("no_price.currency", unknown.with_columns(source_value=currency, own=pl.lit(settings.currency))),
+        RowFault("no_price.currency", unknown.with_columns(source_value=currency, own=pl.lit(settings.currency))),
     )
 
 
-def _from_unit_prices(rows: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, list[Fault]]:
+def _from_unit_prices(rows: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, list[RowFault]]:
     price, amount, fixed = pl.col("price"), pl.col("amount"), pl.col("fixed_amount")
     bought = pl.coalesce(optional(rows, "bought"), "quantity")
     needs_price = (
@@ -55,10 +55,10 @@ def _from_unit_prices(rows: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, l
     rows = rows.with_columns(needs_price=needs_price, is_doubtful=is_doubtful)
     faulty = rows.filter("needs_price", price.is_null() | pl.col("is_doubtful"))
     faults = [
-        Fault(
+        RowFault(
             "unit_mismatch.price", faulty.filter(price.is_null()).with_columns(source_value=batch.of_row("price_unit"))
         ),
-        Fault("implausible_price.no_unit", faulty.filter("is_doubtful")),
+        RowFault("implausible_price.no_unit", faulty.filter("is_doubtful")),
     ]
     worked_out = pl.when("needs_price", ~pl.col("is_doubtful")).then(price * bought + fixed.fill_null(0))
     return rows.with_columns(amount=pl.coalesce(worked_out, amount)), faults

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.use.step import Changes, Step
 from fuelswitch.schemas.inputs import TIME_FORM
@@ -17,7 +17,7 @@ _ABOUT_A_MONTH = (27, 33)
 def use_from_readings(rows: pl.DataFrame, batch: Batch) -> Changes:
     """A row that states its quantity keeps it, and takes only its days from the readings."""
     rows = rows.with_columns(map(batch.of_row, _WRITTEN)).filter(_READING.is_not_null())
-    # Overlapping exports hold the same reading. A copy gets its twin's use, and the step of repeats drops it.
+    # Overlapping exports hold the same reading. A copy gets its original's use, and the step of repeats drops it.
     same = [*_METER, "period_end", "meter_reading"]
     is_copy = pl.col("source") != pl.col("source").first().over(same)
     copies = rows.with_columns(related_row=pl.col("row").first().over(same)).filter(is_copy)
@@ -33,15 +33,15 @@ def use_from_readings(rows: pl.DataFrame, batch: Batch) -> Changes:
         quantity=pl.coalesce("quantity", difference.round(6) * pl.col("size")),
         step=pl.when(is_first).then(step_named("first_reading")).when(~is_stated).then(step_named("reading")),
     )
-    twins = read.select("time_form", "period_start", "quantity", "step", "previous_reading", related_row="row")
-    copies = copies.rename({"quantity": "stated"}).drop(twins.drop("related_row").columns, strict=False)
-    copies = copies.join(twins, on="related_row").with_columns(quantity=pl.coalesce("stated", "quantity"))
+    originals = read.select("time_form", "period_start", "quantity", "step", "previous_reading", related_row="row")
+    copies = copies.rename({"quantity": "stated"}).drop(originals.drop("related_row").columns, strict=False)
+    copies = copies.join(originals, on="related_row").with_columns(quantity=pl.coalesce("stated", "quantity"))
     changed = with_time_keys(pl.concat([read, copies], how="diagonal")).sort("slot", "row")
     fallen = read.filter("has_fallen").with_columns(
         reading=_READING.cast(pl.String).str.strip_suffix(".0"),
         before=own_previous.cast(pl.String).str.strip_suffix(".0"),
     )
-    return Changes(changed, [Fault("bad_number.reading_fell", fallen)])
+    return Changes(changed, [RowFault("bad_number.reading_fell", fallen)])
 
 
 def _with_reading_before(rows: pl.DataFrame) -> pl.DataFrame:

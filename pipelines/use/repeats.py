@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.pipelines.use.charges import with_charge_kinds
 from fuelswitch.pipelines.use.corrected_copies import rows_of_corrected_copies
 from fuelswitch.pipelines.use.step import Changes, Step
 from fuelswitch.schemas.use import optional, step_contract, step_named
@@ -37,7 +38,7 @@ def drop_repeats(rows: pl.DataFrame, batch: Batch) -> Changes:
         *_within_a_file(alike.join(dropped, on="row", how="anti", maintain_order="left"), batch),
     ]
     repeated = dropped.with_columns(step=step_named("repeated"), related_row="other_row")
-    return Changes(pl.concat([repeated, _with_twins_amounts(ranked)], how="diagonal").sort("slot", "row"), faults)
+    return Changes(pl.concat([repeated, _with_duplicates_amounts(ranked)], how="diagonal").sort("slot", "row"), faults)
 
 
 def _ranked(rows: pl.DataFrame) -> pl.DataFrame:
@@ -62,15 +63,15 @@ def _ranked(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _with_twins_amounts(ranked: pl.DataFrame) -> pl.DataFrame:
-    """The rows that stay without an amount, each with that of a dropped twin."""
+def _with_duplicates_amounts(ranked: pl.DataFrame) -> pl.DataFrame:
+    """The rows that stay without an amount, each with that of a dropped duplicate."""
     stays, nth = pl.col("place") < pl.col("wanted"), pl.int_range(pl.len()).over(_EQUAL)
     unpriced = ranked.filter(stays, pl.col("amount").is_null()).drop(_MONEY).with_columns(nth=nth)
-    twins = ranked.filter(~stays, pl.col("amount").is_not_null()).select(*_MONEY, *_EQUAL, nth=nth)
-    return unpriced.join(twins, on=[*_EQUAL, "nth"])
+    duplicates = ranked.filter(~stays, pl.col("amount").is_not_null()).select(*_MONEY, *_EQUAL, nth=nth)
+    return unpriced.join(duplicates, on=[*_EQUAL, "nth"])
 
 
-def _dropped(ranked: pl.DataFrame, dropped: pl.DataFrame) -> list[Fault]:
+def _dropped(ranked: pl.DataFrame, dropped: pl.DataFrame) -> list[RowFault]:
     kept = ranked.filter(pl.col("place") < pl.col("wanted"), pl.col("amount").is_not_null())
     cents = pl.col("amount").round(2)
     disagreeing = (
@@ -79,8 +80,8 @@ def _dropped(ranked: pl.DataFrame, dropped: pl.DataFrame) -> list[Fault]:
         .join(kept, on=[*_EQUAL, cents], how="anti")
     )
     return [
-        Fault("duplicate_dropped", dropped.join(disagreeing, on="row", how="anti")),
-        Fault("duplicate_dropped.amount", disagreeing),
+        RowFault("duplicate_dropped", dropped.join(disagreeing, on="row", how="anti")),
+        RowFault("duplicate_dropped.amount", disagreeing),
     ]
 
 
@@ -102,35 +103,38 @@ def _disagreement(rows: pl.DataFrame, *group: str) -> pl.DataFrame:
     )
 
 
-def _differing(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
+def _differing(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
     is_charge, is_later = pl.col("is_charge"), ~pl.col("is_first_file")
     invoiced = _disagreement(rows.filter(pl.col("invoice_id").is_not_null()), "slot", "is_charge", "invoice_id")
     doubtful = _disagreement(rows.filter(~is_charge).join(invoiced, on="row", how="anti"), "slot")
     corrected = rows_of_corrected_copies(doubtful, rows.filter(~is_charge), batch)
     doubtful = doubtful.join(corrected, on="row", how="anti")
     return [
-        Fault("conflicting_rows.copy", corrected),
-        Fault("conflicting_rows", invoiced.filter(~is_charge)),
-        Fault("possible_duplicate.charge", invoiced.filter(is_charge, is_later)),
-        Fault("possible_duplicate.files", doubtful.filter(is_later)),
+        RowFault("conflicting_rows.copy", corrected),
+        RowFault("conflicting_rows", invoiced.filter(~is_charge)),
+        RowFault("possible_duplicate.charge", invoiced.filter(is_charge, is_later)),
+        RowFault("possible_duplicate.files", doubtful.filter(is_later)),
     ]
 
 
-def _within_a_file(rows: pl.DataFrame, batch: Batch) -> list[Fault]:
-    # Lines of different names, such as 午前便 and 午後便, were not entered twice.
-    group = [*_EQUAL, "source", "charge_type"]
-    rows = rows.with_columns(batch.of_row("charge_type"))
+def _within_a_file(rows: pl.DataFrame, batch: Batch) -> list[RowFault]:
+    group = [*_EQUAL, "source"]
+    if batch.has("charge_type"):
+        # Loads or known charges of different names were not entered twice. Gas under unknown names may have been.
+        is_told_apart = ~pl.col("is_piped") | pl.col("is_charge") | pl.col("kind").is_not_null()
+        rows = with_charge_kinds(rows, batch).with_columns(pl.when(is_told_apart).then("charge_type"))
+        group.append("charge_type")
     averages = rows.filter(pl.col("time_form") == "average", ~pl.col("is_charge"))
     rows = rows.filter(pl.col("value") != 0).filter(pl.struct(group).is_duplicated())
     # An id tells rows apart only if all of them have one.
     ids = [pl.when(pl.col(id_).is_not_null().all().over(group)).then(id_).alias(f"by_{id_}") for id_ in _IDS]
     group += [f"by_{id_}" for id_ in _IDS]
     is_later = pl.col("row") != pl.col("other_row")
-    twins = rows.with_columns(ids).with_columns(other_row=pl.col("row").min().over(group)).filter(is_later)
+    duplicates = rows.with_columns(ids).with_columns(other_row=pl.col("row").min().over(group)).filter(is_later)
     added = averages.with_columns(other_row=pl.col("row").min().over("slot", "source", "meter_id")).filter(is_later)
     return [
-        Fault("possible_duplicate", twins),
-        Fault("possible_duplicate.averages", added.join(twins, on="row", how="anti")),
+        RowFault("possible_duplicate", duplicates),
+        RowFault("possible_duplicate.averages", added.join(duplicates, on="row", how="anti")),
     ]
 
 

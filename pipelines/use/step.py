@@ -6,7 +6,7 @@ from typing import NamedTuple
 import polars as pl
 from pandera.polars import DataFrameSchema
 
-from fuelswitch.pipelines.checks.faults import Fault, apply_faults, leave_out
+from fuelswitch.pipelines.checks.faults import RowFault, apply_faults, leave_out
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.schemas.contract import validate
 from fuelswitch.schemas.inputs import FATE
@@ -17,7 +17,7 @@ class Changes(NamedTuple):
     """The records that a step changed, whole, and what it found wrong."""
 
     rows: pl.DataFrame
-    faults: Sequence[Fault] = ()
+    faults: Sequence[RowFault] = ()
 
 
 class Step(NamedTuple):

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.use.step import Changes, Step
 from fuelswitch.schemas.inputs import TIME_FORM
@@ -46,8 +46,8 @@ def use_from_stocks(rows: pl.DataFrame, batch: Batch) -> Changes:
         source_value=pl.coalesce(used, closing)
     )
     faults = [
-        Fault("conflicting_rows.stock", judged.filter((used - by_stock).abs() > slack)),
-        Fault("bad_number.stock", judged.filter(used.is_null(), by_stock < -slack)),
+        RowFault("conflicting_rows.stock", judged.filter((used - by_stock).abs() > slack)),
+        RowFault("bad_number.stock", judged.filter(used.is_null(), by_stock < -slack)),
     ]
     return Changes(with_time_keys(_over_days_since(changed)), faults)
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fuelswitch.pipelines.checks.faults import Fault
+from fuelswitch.pipelines.checks.faults import RowFault
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.use.amounts import FIXED, PRICED, PURCHASED, with_price_basis
 from fuelswitch.pipelines.use.step import Changes, Step
@@ -37,7 +37,7 @@ def price_submeters(rows: pl.DataFrame, batch: Batch) -> Changes:
         priced.with_columns(pl.col("step").fill_null(step_named("submeter"))),
         bills.with_columns(step=step_named("main_meter")),
     ]
-    faults = [_unknown_mains(subs, site_rows, rows, batch), Fault("implausible_share.submeters", excess)]
+    faults = [_unknown_mains(subs, site_rows, rows, batch), RowFault("implausible_share.submeters", excess)]
     return Changes(pl.concat(changed, how="diagonal").sort("slot", "row"), faults)
 
 
@@ -73,13 +73,13 @@ def _priced(subs: pl.DataFrame, bills: pl.DataFrame) -> tuple[pl.DataFrame, pl.D
     return subs.update(parts, on="row", maintain_order="left"), excess
 
 
-def _unknown_mains(subs: pl.DataFrame, site_rows: pl.DataFrame, rows: pl.DataFrame, batch: Batch) -> Fault:
+def _unknown_mains(subs: pl.DataFrame, site_rows: pl.DataFrame, rows: pl.DataFrame, batch: Batch) -> RowFault:
     """Rows that name no meter of the site's bills, while the fuel may stand in other rows and so count twice."""
     unknown = subs.join(site_rows, on=_MAIN, how="anti")
     of_furnaces = unknown.join(rows.with_columns(main=batch.of_row("meter_id")), on=_MAIN, how="semi")
     beside_bills = unknown.join(site_rows, on=_MAIN[:2], how="semi")
     faulty = pl.concat([of_furnaces, beside_bills]).unique("row").sort("row")
-    return Fault("bad_value.submeter", faulty.with_columns(source_value="main"))
+    return RowFault("bad_value.submeter", faulty.with_columns(source_value="main"))
 
 
 STEP = Step(

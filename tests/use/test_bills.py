@@ -51,6 +51,9 @@ SAME_AS_PLAIN = {
     ],
     "contracted flow": line("流量基本料金", 500, 100_000) + line("従量料金", 10_000, 900_000),
     "charge for use": line("ガス使用料", 10_000, 900_000) + line("原料費調整額", 10_000, 100_000),
+    "unknown charges": line("Usage", 10_000, 8e5)
+    + line("Public Purpose", 10_000, 1e5)
+    + line("Storm Fund", 10_000, 1e5),
     "total alone": line("ご請求額", 10_000, 1_000_000),
     "amount in the total": line("Usage", 10_000, "") + line("Amount payable", "", 1_000_000),
     "arrears": line("Usage", 10_000, 1_000_000) + line("Previous balance", "", 1_000_000),
@@ -93,6 +96,8 @@ OTHERS = {
     "second dated bill": dated([*month_ends()[1:], "2025-08-20"], 10_000, GAS),
     "drifting dates": dated(every(30, "2023-04-10"), 10_000, GAS)[:6]
     + dated([day for day in month_ends()[7:] if str(day) != "2025-02-28"] + ["2025-03-01"], 10_000, GAS),
+    "unknown lines": line("Alpha", 10_000, 8e5) + line("Beta", 10_000, 2e5),
+    "marked as reissued": line("通常", 10_000, 1e6) + line("再発行", 10_400, 1e6, months=AUGUST),
     "always two": bill() + bill(3000),
     "second unit": monthly(10_000) + monthly(452, {"fuel": "city_gas", "unit": "GJ"}),
     "estimate put right": [row | {"estimated": row["month"] == "2025-08"} for row in bill()],
@@ -174,6 +179,8 @@ def test_a_corrected_copy_spoils_only_the_furnaces_that_differ(sites):
         ("second invoice", ["possible_duplicate"]),
         ("second dated bill", ["possible_duplicate"]),
         ("drifting dates", ["missing_months"]),
+        ("unknown lines", ["possible_duplicate"]),
+        ("marked as reissued", ["possible_duplicate"]),
         ("always two", []),
         ("second unit", ["possible_duplicate"]),
         ("estimate put right", []),

@@ -61,6 +61,7 @@ class Batch:
     eligibility: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def advanced(self, *found: pl.DataFrame, **fields: pl.DataFrame) -> Self:
+        """A copy with these findings added and these fields set."""
         return replace(self, findings=gathered([self.findings, *found]), **fields)  # type: ignore[arg-type]
 
     def of_furnace(self, name: str) -> pl.Expr:

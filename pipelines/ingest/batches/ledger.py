@@ -22,7 +22,7 @@ from fuelswitch.schemas.messages import Language
 from fuelswitch.schemas.near_ids import look_alikes
 
 _IS_LIVE = pl.col("fate").is_null() | (pl.col("fate") == "rejected")
-# Reading a chunk again for each of a few batches costs less than shelving it again in parts.
+# Reading a chunk again for each of a few batches costs less than storing it again in parts.
 _MOST_REREADS = 3
 
 
@@ -41,7 +41,7 @@ class Ledger:
     findings: pl.DataFrame
 
     def batches(self, reference: Reference, keep_records: bool) -> Iterator[Batch]:
-        def dealt(rows: pl.DataFrame) -> dict[int, pl.DataFrame]:
+        def by_batch(rows: pl.DataFrame) -> dict[int, pl.DataFrame]:
             numbered = rows.join(self.sites, on="site_id", how="left", maintain_order="left")
             parts = numbered.with_columns(pl.col("batch").fill_null(0)).partition_by(
                 "batch", as_dict=True, include_key=False
@@ -49,9 +49,9 @@ class Ledger:
             return defaultdict(rows.clear, {number: part for (number,), part in parts.items()})
 
         register, production, invalidations = (
-            dealt(self.side.register),
-            dealt(self.side.production),
-            dealt(self.invalidations),
+            by_batch(self.side.register),
+            by_batch(self.side.production),
+            by_batch(self.invalidations),
         )
         for number in sorted({0, *self.sites["batch"].unique()}):
             parts = [part.collect() for part in self.parts.get(number, [])]
@@ -94,23 +94,27 @@ def read_ledger(portfolio: Portfolio, side: SideTables, spill: SpillStore, batch
     # Equal batches, rather than full ones and a remainder.
     size = sites["len"].sum() / max(1, round(sites["len"].sum() / batch_rows))
     sites = sites.select("site_id", batch=((pl.col("len").cum_sum() - pl.col("len")) // size).cast(pl.Int64))
-    twins = look_alikes(sites.select("site_id").head(0 if side.has_register else sites.height))
+    similar = look_alikes(sites.select("site_id").head(0 if side.has_register else sites.height))
     return Ledger(
         side=side,
         sites=sites,
-        parts=_dealt_out(chunks, counts, sites, spill),
+        parts=_split_into_batches(chunks, counts, sites, spill),
         no_purchases=no_purchases,
         set_aside=set_aside,
         rows_read=rows_read,
         invalidations=pl.concat([invalidations, sites_invalidated_by_specs(side, known)], how="diagonal"),
         sources=all_sources,
         findings=gathered(
-            [*found, unknown_sites_in_side_tables(side, known), findings(twins, "similar_ids", name=pl.col("site_id"))]
+            [
+                *found,
+                unknown_sites_in_side_tables(side, known),
+                findings(similar, "similar_ids", name=pl.col("site_id")),
+            ]
         ),
     )
 
 
-def _dealt_out(
+def _split_into_batches(
     chunks: list[pl.LazyFrame], counts: list[pl.DataFrame], sites: pl.DataFrame, spill: SpillStore
 ) -> dict[int, list[pl.LazyFrame]]:
     """Each batch's parts of the chunks. `counts` has the sites of each chunk."""
@@ -126,7 +130,7 @@ def _dealt_out(
             for number in numbers:
                 parts[number].append(chunk.filter(batch == number))
         else:
-            dealt = chunk.with_columns(batch=batch).collect().partition_by("batch", as_dict=True, include_key=False)
-            for (number,), part in dealt.items():
+            by_batch = chunk.with_columns(batch=batch).collect().partition_by("batch", as_dict=True, include_key=False)
+            for (number,), part in by_batch.items():
                 parts[number].append(spill.put(part))
     return dict(parts)

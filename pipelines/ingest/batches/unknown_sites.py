@@ -46,14 +46,14 @@ def sites_invalidated(
         raise refusal("refused.untied_file" if sizes.height else "refused.no_purchases", found, sources, lang)
     siteless = without_site.filter(pl.col("site_id").is_null()).drop("site_id", "furnace_id")
     siteless = siteless.unique(["source", "period_start", "period_end"], keep="first")
-    strangers = without_site.filter(pl.col("site_id").is_not_null()).rename({"site_id": "written"})
-    by_file = purchases.join(strangers, left_on=["source", "site_hint"], right_on=["source", "written"], how="semi")
+    unregistered = without_site.filter(pl.col("site_id").is_not_null()).rename({"site_id": "written"})
+    by_file = purchases.join(unregistered, left_on=["source", "site_hint"], right_on=["source", "written"], how="semi")
     invalidated = [
         siteless.join(pl.concat([named, guessed]), on="source"),
         # A file that gave no rows at all may have held any date.
         guessed.join(sizes, on="source", how="anti"),
-        strangers.join(_with_site_in_name(by_file, known), on="source"),
-        _meant_sites(strangers, known),
+        unregistered.join(_with_site_in_name(by_file, known), on="source"),
+        _likely_sites(unregistered, known),
     ]
     return pl.concat(invalidated, how="diagonal").select(_INVALIDATION).drop_nulls("site_id")
 
@@ -62,10 +62,10 @@ def sites_invalidated_by_specs(side: SideTables, known: pl.Series) -> pl.DataFra
     """A spec with an unknown fuel, or under `7` for `007`, would leave its site on default factors."""
     is_lost = pl.col("fuel").is_null() | ~pl.col("site_id").is_in(known.implode())
     lost = side.fuel_specs.filter(is_lost).select("source", "source_row", written="site_id")
-    return _meant_sites(lost, known).select("site_id", "source", "source_row")
+    return _likely_sites(lost, known).select("site_id", "source", "source_row")
 
 
-def _meant_sites(rows: pl.DataFrame, known: pl.Series) -> pl.DataFrame:
+def _likely_sites(rows: pl.DataFrame, known: pl.Series) -> pl.DataFrame:
     """Give each row the `site_id` that its `written` one resembles."""
     sites = (known.unique() if rows.height else known.clear()).to_frame("site_id")
     return rows.with_columns(loose=loosely("written")).join(sites.with_columns(loose=loosely("site_id")), on="loose")
