@@ -3,13 +3,9 @@
 import polars as pl
 
 from fuelswitch.pipelines.ingest.batches.batch import Batch
-from fuelswitch.pipelines.use.seasons import recurs_yearly
+from fuelswitch.pipelines.use.seasons import is_holiday
 from fuelswitch.pipelines.use.supplies import SLACK_DAYS, WEEK_DAYS, day_number
 from fuelswitch.schemas.months import first_day
-
-# A break in a log is a yearly holiday if it is no longer than this, and another year has one about then.
-_LONGEST_HOLIDAY_DAYS = 16
-_SAME_HOLIDAY_DAYS = 7
 
 _SINCE, _UNTIL = pl.col("since"), pl.col("until")
 _LENGTH = _UNTIL - _SINCE + 1
@@ -45,5 +41,4 @@ def days_without_bills(breaks: pl.DataFrame, supplies: pl.DataFrame, batch: Batc
         slack=pl.when(is_open & pl.col("is_after") & ~is_log).then(0).otherwise(SLACK_DAYS),
     )
     gaps = gaps.filter(~is_log | (pl.col("least_days") <= _LENGTH))
-    is_short = is_log & (_LENGTH <= _LONGEST_HOLIDAY_DAYS)
-    return gaps.filter(~recurs_yearly(gaps, is_short, _SAME_HOLIDAY_DAYS))
+    return gaps.filter(~is_holiday(gaps))

@@ -58,7 +58,7 @@ def with_charge_kinds(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
 
 
 def _is_load_with_a_remark(batch: Batch) -> pl.Expr:
-    """A row of stored fuel whose text merely mentions a charge: it repeats no quantity, or it costs what a load does."""
+    """A row of stored fuel whose text merely mentions a charge: it repeats no quantity, or costs what a load does."""
     quantity, kind = pl.col("quantity").round_sig_figs(7), pl.col("kind")
     is_plain = kind.is_in(["usage", "supply", "tier"]).fill_null(True)
     plain, price = pl.when(is_plain).then("quantity"), pl.col("amount") / pl.col("quantity")

@@ -7,14 +7,13 @@ from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.use.bill_gaps import days_without_bills
 from fuelswitch.pipelines.use.due_days import with_due_days
 from fuelswitch.pipelines.use.loads import long_waits, months_between, uncovered_by_loads, with_cover
-from fuelswitch.pipelines.use.seasons import recurs_yearly
+from fuelswitch.pipelines.use.seasons import is_seasonal
 from fuelswitch.pipelines.use.supplies import SLACK_DAYS, Supplies, day_number
 from fuelswitch.schemas.contract import conform
 from fuelswitch.schemas.months import AVERAGE, days_between, first_day, last_day, month_of, prorate
 from fuelswitch.schemas.use import GAPS, STATE
 
 _MONTH = ["furnace", "stream", "month"]
-_SAME_SEASON_DAYS = 35
 _SINCE, _UNTIL = pl.col("since"), pl.col("until")
 _DAYS_IN_MONTH = days_between(first_day(pl.col("month")), last_day(pl.col("month")))
 _OF_SUPPLY = (
@@ -35,10 +34,9 @@ def with_coverage(supplies: Supplies, rows: pl.DataFrame, batch: Batch) -> Batch
     between = between.filter(~_has_record(batch)).join(gaps, on=_MONTH, how="anti", maintain_order="left")
     waits = long_waits(loads, table, batch).with_columns(is_loads=True)
     uncovered = pl.concat([bill_gaps.with_columns(is_loads=False), waits], how="diagonal_relaxed")
-    is_stored = ~batch.of_stream("is_piped") & ~pl.col("is_log")
     uncovered = uncovered.select(
         *("furnace", "stream", "meter_id", "is_loads", "usual_wait", "is_open", "least_days"),
-        is_seasonal=recurs_yearly(uncovered, is_stored, _SAME_SEASON_DAYS),
+        is_seasonal=is_seasonal(uncovered, batch),
         first_day=_SINCE.cast(pl.Date),
         last_day=_UNTIL.cast(pl.Date),
     )

@@ -31,8 +31,8 @@ def with_cover(loads: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     )
     # The year before a change is whole if its last load was not long before its end.
     is_credit = batch.of_furnace("method") != "fuel_switch"
-    year_end = pl.when(is_credit).then(batch.of_furnace("base_to")).when(batch.of_furnace("is_started"))
-    year_end = year_end.then(batch.of_furnace("cut_off"))
+    change = pl.when(batch.of_furnace("is_started")).then(batch.of_furnace("cut_off"))
+    year_end = pl.when(is_credit).then(batch.of_furnace("base_to")).otherwise(change)
     reaches_end = ~is_after & (day_number(first_day(year_end)) - _DAY <= most)
     usual_months = _USUAL / _MONTH_DAYS
     # The last load's gap is rounded up where the loads together last that long: nine of 40 days are a year.

@@ -69,6 +69,7 @@ MONITORED = {
 }
 SITES = QUIET | {site: rows for site, (rows, _) in GAPS.items()}
 SITES |= {site: BEFORE + rows for site, (rows, _) in MONITORED.items()}
+SITES["lost twice"] = periods(10, skip=["2024-06", "2025-06"], fuel=OIL)
 SITES["loads lost"] = dated(tenths(BASE[:14] + BASE[18:]), 10)
 
 
@@ -105,3 +106,7 @@ def test_how_far_a_load_covers_after_a_change(site, sites):
     states = sites.table("coverage", site).sort("month")["state"]
     covered = "".join("1" if state in ("received", "between_loads") else "." for state in states)
     assert covered == MONITORED[site][1][2:]
+
+
+def test_a_bill_lost_in_the_same_month_of_two_years_is_no_season(sites):
+    assert len(sites.messages("lost twice", "coverage_gap")) == 2
