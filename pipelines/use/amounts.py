@@ -10,7 +10,8 @@ FIXED, PRICED, PURCHASED = "fixed_amount", "priced_quantity", "purchased_quantit
 def with_price_basis(rows: pl.DataFrame) -> pl.DataFrame:
     """Add FIXED, PRICED and PURCHASED, which is the fuel that an amount ought to pay for. None is null."""
     quantity, amount = pl.col("quantity"), pl.col("amount")
-    fixed, bought, purchased = pl.when(quantity.is_null()).then(amount), quantity, quantity
+    fixed: pl.Expr = pl.when(quantity.is_null()).then(amount)
+    bought, purchased = quantity, quantity
     if FIXED in rows:
         fixed = pl.coalesce(FIXED, fixed)
     if "bought" in rows:

@@ -19,16 +19,23 @@ def use_from_stocks(rows: pl.DataFrame, batch: Batch) -> Changes:
     opening, closing, used = map(pl.col, _COLUMNS)
     receipts = pl.col("receipts")
     rows = rows.with_columns(map(batch.of_row, ("meter_id", *_COLUMNS)), receipts=batch.of_row("quantity"))
-    is_stock_row = pl.any_horizontal(pl.col(_COLUMNS).is_not_null())
+    has_stock = opening.is_not_null() | closing.is_not_null()
+    is_stock_row, is_date = has_stock | used.is_not_null(), pl.col("time_form") == "date"
     # A book of stock lists receipts and issues on rows of their own, and its receipts are then no use.
-    states_use = used.is_not_null().any().over(*_TANK, "source")
+    states_use, is_receipt = used.is_not_null().any(), pl.col("is_receipt")
     rows = rows.with_columns(
-        states_use=states_use, has_other_receipts=(receipts.is_not_null() & ~is_stock_row).any().over(_TANK)
-    ).filter(is_stock_row | (states_use & receipts.is_not_null() & (pl.col("time_form") == "date")))
-    rows = _with_neighbours_stocks(rows).with_columns(by_stock=(opening + receipts.fill_null(0) - closing).round(6))
+        states_use=states_use.over(*_TANK, "source"),
+        has_other_receipts=(receipts.is_not_null() & ~is_stock_row).any().over(_TANK),
+        has_other_issues=(used.is_not_null() & ~has_stock).any().over(*_TANK, "last_month"),
+    ).with_columns(
+        is_receipt=receipts.is_not_null()
+        & pl.when(is_date).then("states_use").otherwise(states_use.over(*_TANK, "slot", "source"))
+    )
+    # Beside issues on other rows, the change of stock is not this row's use.
+    worked_out = pl.when(~pl.col("has_other_issues")).then((opening + receipts.fill_null(0) - closing).round(6))
+    rows = _with_neighbours_stocks(rows.filter(is_stock_row | is_receipt)).with_columns(by_stock=worked_out)
 
     by_stock = pl.col("by_stock")
-    is_receipt = pl.col("states_use") & (pl.col("time_form") == "date")
     use = pl.coalesce(used, by_stock, pl.when(is_receipt).then(0.0))
     step = (
         pl.when(used.is_not_null() | (by_stock.is_null() & is_receipt))

@@ -57,6 +57,12 @@ TANKS = {
         *({"date": day, **OIL, "quantity": "", "closing_stock": 20 + 2 * n} for n, day in enumerate(DAYS)),
         *dated([f"{month}-15" for month in BASE], 12, amount=12 * 90_000),
     ],
+    "book by month": monthly(12, OIL, amount=12 * 90_000) + monthly("", OIL, used_quantity=10),
+    "book with dips": [
+        *dated([f"{month}-05" for month in BASE], 12, amount=12 * 90_000),
+        *dated([f"{month}-20" for month in BASE], "", used_quantity=10),
+        *({"date": day, **OIL, "quantity": "", "closing_stock": 20 + 2 * n} for n, day in enumerate(DAYS)),
+    ],
     "book of stock": dated([f"{month}-05" for month in BASE], 12, amount=12 * 90_000)
     + dated(DAYS[1:], "", used_quantity=10),
 }
