@@ -15,8 +15,10 @@ _FUELS = (
     *("city_gas", "natural_gas", "lpg", "lng", "heavy_oil_a", "heavy_oil_c"),
     *("kerosene", "diesel", "coke", "steam_coal", "electricity"),
 )
-_UNITS = ("L", "kL", "kg", "t", "m3", "thousand m3", "Nm3", "thousand Nm3", "kWh", "MWh", "MJ", "GJ", "gal", "therm")
-_UNITS += ("MMBtu", "short ton")
+_UNITS = (
+    *("L", "kL", "kg", "t", "m3", "thousand m3", "Nm3", "thousand Nm3"),
+    *("kWh", "MWh", "MJ", "GJ", "gal", "therm", "MMBtu", "short ton"),
+)
 _SETTINGS = {
     "bad_date.order": ("date_order", ("dmy", "mdy", "ymd")),
     "bad_number.decimal_mark": ("decimal_mark", (".", ",")),

@@ -55,7 +55,7 @@ class Context:
 
     @cached_property
     def is_purchases(self) -> bool:
-        return self.contract.name == PURCHASES.name
+        return bool(self.contract.name == PURCHASES.name)
 
     def own_furnace(self, word: str) -> str | None:
         """What [furnaces] says that a word means."""

@@ -112,6 +112,7 @@ def _column(body: Sequence[Row], at: int, table: TableRecipe) -> list[str]:
     """A column's texts, filled down if a field's place says so. A year goes on below the total that interrupts it."""
     texts = [row[at] for row in body] if body and at < len(body[0]) else [""] * len(body)
     filling = [name for name, place in table.fields.items() if place.fill and at in place.columns]
+    filling += [""] * (at in table.fill)
     if not filling:
         return texts
     tests = [matcher(match.texts) for match in table.totals if match.column == at and filling[0] in YEAR_FIELDS]

@@ -13,7 +13,9 @@ def is_columnar(table: TableRecipe) -> bool:
     places = table.fields.values()
     used = [at for place in places for at in place.columns]
     is_plain = all(is_constant(place) or (place.columns and not place.fill) for place in places)
-    return is_plain and len(used) == len(set(used)) and not (table.values or table.skip_blanks or table.zero)
+    return (
+        is_plain and len(used) == len(set(used)) and not (table.values or table.fill or table.skip_blanks or table.zero)
+    )
 
 
 def columnar_block(body: pl.DataFrame, origins: list[Origin], context: Context) -> tuple[Block, pl.DataFrame]:
@@ -46,7 +48,7 @@ def columnar_block(body: pl.DataFrame, origins: list[Origin], context: Context) 
 
 
 def _fates(body: pl.DataFrame, table: TableRecipe) -> list[pl.Expr]:
-    row, fates = pl.col("source_row") - 1, []
+    row, fates = pl.col("source_row") - 1, list[pl.Expr]()
     for matches, fate, is_kept in (
         (table.totals, "subtotal", 0),
         (table.keep, "ignored", 1),
@@ -58,4 +60,4 @@ def _fates(body: pl.DataFrame, table: TableRecipe) -> list[pl.Expr]:
             hits = [text for text in body.select(texts.unique()).to_series() if test(text) != is_kept]
             fates.append(pl.when(texts.is_in(hits)).then(pl.lit(fate)))
     numbered = ((table.total_rows, "subtotal"), (table.drop_rows, "ignored"))
-    return [pl.when(row.is_in(rows)).then(pl.lit(fate)) for rows, fate in numbered if rows] + fates
+    return [*(pl.when(row.is_in(rows)).then(pl.lit(fate)) for rows, fate in numbered if rows), *fates]

@@ -38,13 +38,31 @@ def origin_of(
 
 
 @dataclass
+class _Texts:
+    """The records of tables that have the same fields, as a list for each field."""
+
+    origins: list[Origin] = field(default_factory=list)
+    columns: dict[str, list[Any]] = field(default_factory=dict)
+
+    def add(self, found: Extract) -> None:
+        self.columns.setdefault("part", []).extend([len(self.origins)] * len(found.records))
+        self.origins.append(found.origin)
+        for name in ("source_row", *sorted(found.names)):
+            self.columns.setdefault(name, []).extend([record.get(name) or None for record in found.records])
+
+    def block(self) -> Block:
+        schema = {name: pl.UInt32 if name in ("part", "source_row") else pl.String for name in self.columns}
+        return Block(pl.DataFrame(self.columns, schema=schema), self.origins)
+
+
+@dataclass
 class Applied:
     """The records of some files of one table, first as text and after `parse` as rows."""
 
     contract: pa.DataFrameSchema = field(default_factory=lambda: PURCHASES)
     origins: list[Origin] = field(default_factory=list)
     sources_with_rows: set[int] = field(default_factory=set)
-    _extracts: dict[tuple[Context, frozenset[str], bool], list[Extract]] = field(default_factory=dict)
+    _texts: dict[tuple[Context, frozenset[str], bool], _Texts] = field(default_factory=dict)
     _blocks: list[tuple[Block, Context]] = field(default_factory=list)
     _left_out: list[tuple[int, int, str]] = field(default_factory=list)
     _rows: list[pl.DataFrame] = field(default_factory=list)
@@ -54,7 +72,8 @@ class Applied:
 
     def note(self, source: int, doubt: Doubt, row: int | None = None, site: str | None = None) -> None:
         """A finding for each of the doubt's rows, or else one at `row`."""
-        for number in [at + 1 for at in doubt.rows] or [row]:
+        numbers: list[int | None] = [at + 1 for at in doubt.rows]
+        for number in numbers or [row]:
             self._notes.setdefault(doubt.key, []).append(
                 {**doubt.details, "source": source, "source_row": number, "site_id": site}
             )
@@ -92,7 +111,7 @@ class Applied:
         self.sources_with_rows |= {found.origin.source for found in extracts if found.values or found.origin.doubts}
         for found in (found for found in extracts if found.records):
             key = context, frozenset(found.names), found.origin.header("unit") is None
-            self._extracts.setdefault(key, []).append(found)
+            self._texts.setdefault(key, _Texts()).add(found)
             count += len(found.records)
         self._needs_sort |= bool(tables)
         return count
@@ -108,7 +127,7 @@ class Applied:
 
     def parse(self) -> None:
         order = {origin: at for at, origin in enumerate(self.origins)}
-        blocks = [(_block_of(extracts, names), context) for (context, names, _), extracts in self._extracts.items()]
+        blocks = [(texts.block(), context) for (context, _, _), texts in self._texts.items()]
         sites: dict[Origin, str | None] = {}
         for block, context in (*self._blocks, *blocks):
             if block.cells.height:
@@ -144,11 +163,3 @@ class Applied:
             columns = texts | {"source": pl.UInt32(), "source_row": pl.UInt32()}
             found.append(findings(pl.DataFrame(notes, schema=columns), key))
         return rows.select(*schema), gathered(found).sort("source", "source_row", maintain_order=True)
-
-
-def _block_of(extracts: list[Extract], names: frozenset[str]) -> Block:
-    records = [record for found in extracts for record in found.records]
-    columns = [pl.Series(name, [record.get(name) or None for record in records], pl.String) for name in sorted(names)]
-    rows = pl.Series("source_row", [record["source_row"] for record in records], pl.UInt32)
-    parts = pl.Series("part", [at for at, found in enumerate(extracts) for _ in found.records], pl.UInt32)
-    return Block(pl.DataFrame([parts, rows, *columns]), [found.origin for found in extracts])

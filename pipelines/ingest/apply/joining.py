@@ -36,6 +36,8 @@ def join_values(extracts: Sequence[Extract], context: Context) -> None:
     unknown: dict[tuple[int, str], list[int]] = {}
     # Stocks and readings may make records of their own, which money then joins.
     for extract, measure, value in sorted(waiting, key=lambda entry: entry[1] not in QUANTITY_FIELDS):
+        if is_part := measure == "amount_part":
+            measure, value["amount"] = "amount", value.pop(measure)
         if context.kinds.get(measure) not in NUMERIC:
             unknown.setdefault((extracts.index(extract), measure), []).append(value["source_row"] - 1)
             measure, value["quantity"] = "quantity", value.pop(measure)
@@ -45,6 +47,11 @@ def join_values(extracts: Sequence[Extract], context: Context) -> None:
         for owner, record in fitting or (alike if not fuel and len(alike) == 1 else ()):
             if measure not in record and measure != "quantity":
                 _move(measure, value, record, owner, context)
+                break
+            if is_part:
+                name = f"amount+{sum(name.startswith('amount+') for name in record) + 1}"
+                record[name] = value[measure]
+                owner.names.add(name)
                 break
         else:
             if measure in QUANTITY_FIELDS:

@@ -87,8 +87,8 @@ class RowTime:
     def span(self, name: str, when: When) -> Span:
         start = self.lexicon.settings.fiscal_year_start_month
         if when.part:
-            year = when if when.year else self._year_around(name)
-            dated = when._replace(year=year.year, is_fiscal=when.is_fiscal or year.is_fiscal)
+            around = when if when.year else self._year_around(name)
+            dated = when._replace(year=around.year, is_fiscal=when.is_fiscal or around.is_fiscal)
             if not (dated.is_fiscal or start == 1 or self.years or "calendar_year" in self.cells):
                 raise BadTime(name, "bad_date.which_year")
             return "period", *part_span(dated, start)

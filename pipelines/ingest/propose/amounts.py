@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
-from fuelswitch.pipelines.ingest.propose.arithmetic import includes, is_product, is_sum
+from fuelswitch.pipelines.ingest.propose.arithmetic import includes, is_product, is_sum, is_taxed_copy
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.headings import OUR_NAME, USUAL_WORD, WEAK_WORD, Headings
 
@@ -51,10 +51,14 @@ def cost_of(
     best, *rest = sorted(ranks, key=order)
     is_rival = rest and order(rest[0]) == order(best) and rest[0].cells != best.cells
     quantity, price = chosen.get("quantity"), chosen.get("unit_price")
+    if is_rival and (net := next((a for a, b in ((best, rest[0]), (rest[0], best)) if is_taxed_copy(b, a)), None)):
+        return Cost([net], False)
     if is_rival and quantity and price:
         products = [column for column in (best, rest[0]) if is_product(column, quantity[0], price[0])]
         best, is_rival = (products[0], False) if len(products) == 1 else (best, True)
     is_variable = bool(quantity and price and len(price) == 1 and is_product(best, quantity[0], price[0]))
+    # `Gas cost` beside a standing charge is the rest of the bill, and `Amount` all of it.
+    is_variable |= ranks[best] > USUAL_WORD and not pattern("grand_sum").search(best.heading.text)
     added = (
         [*(part for part in parts if not _is_main(part)), *fixed] if is_variable and not best.heading.is_total else []
     )

@@ -53,6 +53,10 @@ def includes(amount: Column, tax: Column, usual_rate: float) -> bool | None:
     return None
 
 
+def is_taxed_copy(gross: Column, net: Column) -> bool:
+    return _mostly(gross, [net], lambda g, n: any(is_close(g, n * (100 + rate) / 100, 0.0005) for rate in _TAX_RATES))
+
+
 def is_run_total(value: float, before: Sequence[float]) -> bool:
     """Whether a value is the sum of the last so many of those before it, allowing for their rounding."""
     total = 0.0

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
+from typing import Any
 
 from fuelswitch.pipelines.ingest.apply.places import filled
 from fuelswitch.pipelines.ingest.propose.columns import Column
@@ -85,33 +86,21 @@ class Body:
             and sum(run > 1 for run in runs) * 3 >= len(runs) * 2
         )
 
-    def stated(self) -> dict[str, object]:
-        """The keys of a recipe that leave out the same lines: by a label where one tells them, else by number."""
-        kept, by_text = self.kept, {TOTAL: {}, DROPPED: {}}  # type: ignore[var-annotated]
+    def stated(self) -> dict[str, Any]:
+        """The keys of a recipe that leave out the same lines: by their label if no record has it, else by number."""
+        by_text: dict[str, dict[int, dict[str, None]]] = {TOTAL: {}, DROPPED: {}}
         by_row: dict[str, list[int]] = {TOTAL: [], DROPPED: []}
-        in_use: dict[int, set[str]] = {}
-        expect = []
-        labels = [column.at for column in (*self.fields.values(), *self.others) if not column.is_figure]
-        for index, (kind, shown) in sorted(self.left_out.items()):
+        kept, expect = self.kept, []
+        shown = {at for _, at in self.left_out.values() if at is not None}
+        in_use = {at: {self.texts(at)[index] for index in kept} for at in shown}
+        for index, (kind, at) in sorted(self.left_out.items()):
             line = self.lines[index]
-            if kind == EMPTY:
-                continue
-            for at in (*([] if shown is None else [shown]), *labels):
-                if at not in in_use:
-                    in_use[at] = {self.texts(at)[other] for other in kept}
-                text = self.texts(at)[index]
-                if (text or at == shown) and text not in in_use[at] and "*" not in text:
-                    by_text[kind].setdefault(at, {})[text] = None
-                    break
-            else:
+            if at is not None and (text := self.texts(at)[index]) not in in_use[at] and "*" not in text:
+                by_text[kind].setdefault(at, {})[text] = None
+            elif kind != EMPTY:
                 by_row[kind].append(line.row)
-                expect.append(next(((line.row, at), text) for at, text in enumerate(line.cells) if text))
-        matches = {
-            kind: tuple(Match(tuple(texts), at) for at, texts in sorted(found.items()))
-            for kind, found in by_text.items()
-        }
-        return matches | {
-            "total_rows": tuple(by_row[TOTAL]),
-            "drop_rows": tuple(by_row[DROPPED]),
-            "expect": tuple(expect),
-        }
+                expect.append(next(((line.row, column), cell) for column, cell in enumerate(line.cells) if cell))
+        keys: dict[str, Any] = {"total_rows": tuple(by_row[TOTAL]), "drop_rows": tuple(by_row[DROPPED])}
+        for kind, found in by_text.items():
+            keys[kind] = tuple(Match(tuple(texts), at) for at, texts in sorted(found.items()))
+        return keys | {"expect": tuple(expect)}

@@ -57,7 +57,7 @@ def columns_of(region: Region, reader: Headings) -> list[Column]:
     width = len((region.header or region.body)[0].cells)
     body = list(zip(*(line.cells for line in lines), strict=True)) or [()] * width
     paths = _paths(region.header, width, reader)
-    figures = Counter(at for line in lines for at in (*line.figures, *line.axis))
+    figures = Counter(at for line in lines for at in (*line.figures, *dict(line.axis)))
     has_commas = reader.lexicon.settings.decimal_mark == "," or any(
         "," in (text := line.cells[at]) and _COMMA_DECIMAL.search(text) for line in lines[:20] for at in line.figures
     )

@@ -54,6 +54,7 @@ def completed(
         for at in _figure_columns(found.table, head)
         if not any(at in columns and _overlap(rows, found.table.rows) for rows, columns in read)
     ]
+    missed = [] if any(doubt.is_error for found in outright for doubt in found.doubts) else missed
     columns = ", ".join(dict.fromkeys(letters(at) for _, at in missed))
     return results, [Doubt("not_read.beside_recipe", {"names": columns}, rows=(missed[0][0].first,))] if missed else []
 
@@ -81,11 +82,11 @@ def _with_columns(table: TableRecipe, head: Sequence[Row], headers: Sequence[str
         if text
     }
 
-    def column(header: str) -> int:
+    def column(header: str, field: str | None = None) -> int:
         if fold(header) not in known:
             names = [text for text in headers if text] or [text for row in above[:10] for text in row if text]
             details = {"source_column": header, "near": nearest(header, names) or ", ".join(names[:12]) or "-"}
-            doubts.append(Doubt("missing_column.recipe_header", details))
+            doubts.append(Doubt("missing_column.recipe_header", details, field))
         return known.get(fold(header), len(head[0]) if head else 0)
 
     def matches(found: tuple[Match, ...]) -> tuple[Match, ...]:
@@ -98,7 +99,7 @@ def _with_columns(table: TableRecipe, head: Sequence[Row], headers: Sequence[str
             )
             break
     fields = {
-        name: place._replace(columns=(column(place.header),), header=None) if place.header else place
+        name: place._replace(columns=(column(place.header, name),), header=None) if place.header else place
         for name, place in table.fields.items()
     }
     return replace(
@@ -113,7 +114,8 @@ def _merged(own: TableRecipe, base: TableRecipe, taken: dict[str, Place]) -> Tab
         name: tuple(dict.fromkeys(getattr(own, name) + getattr(base, name)))
         for name in ("totals", "drop", "keep", "zero")
     }
-    return replace(own, **keys | {"fields": taken | dict(own.fields), "sheet": base.sheet})
+    keys |= {"fields": taken | dict(own.fields), "sheet": base.sheet}
+    return replace(own, **keys)
 
 
 def _left_open(own: TableRecipe, base: TableRecipe) -> dict[str, Place]:
@@ -196,13 +198,13 @@ def _outright(
         labelled = [place.row for place in own.fields.values() if place.row is not None]
         first = next((line.row for region in outline.regions for line in region.body), 0)
         own = replace(own, rows=Span(max(labelled) + 1 if labelled else first))
-    assert own.rows
-    if own.header_row is None and own.rows.first:
-        own = replace(own, header_row=own.rows.first - 1)
+    start = own.rows.first if own.rows else 0
+    if own.header_row is None and start:
+        own = replace(own, header_row=start - 1)
     headers = headers or (
         tuple(head[own.header_row]) if own.header_row is not None and own.header_row < len(head) else ()
     )
-    stated = stated_in([row for row in head[: own.rows.first] if 0 < len({*row} - {""}) < 4], reader, has_others=False)
+    stated = stated_in([row for row in head[:start] if 0 < len({*row} - {""}) < 4], reader, has_others=False)
     names = own.fields.keys()
     lacks_year = bool(names & {"month", "day", "quarter", "date"}) and not (
         base and base.table.fields.keys() & {"month", "date"} and alike
@@ -243,7 +245,9 @@ def _with_measures(table: TableRecipe, rows: Sequence[Row], reader: Headings) ->
     means = {plain(text): meaning for text, meaning in place.means}
     added = []
     for text in (
-        text for text in dict.fromkeys(texts) if text and plain(text) not in means and text not in reader.kinds
+        text
+        for text in dict.fromkeys(texts)
+        if text and plain(text) not in means and text not in (*reader.kinds, "amount_part")
     ):
         named = figures_named(reader.of(text), reader)
         if not reader.lexicon.own("columns", text) and (named or reader.of(text).is_aside or reader.of(text).is_total):

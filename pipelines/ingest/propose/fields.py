@@ -1,24 +1,23 @@
 """The places of a table's fields: its labels with what they mean, and its figures with their units and tax."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import replace
 
 from fuelswitch.factor_db.units import INVOICED
 from fuelswitch.pipelines.ingest.apply.money import PRICE_UNITS
 from fuelswitch.pipelines.ingest.apply.places import written
-from fuelswitch.pipelines.ingest.lexicon import is_blank, pattern, plain
+from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.body import Body
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.figures import IN_UNIT
 from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
 from fuelswitch.pipelines.ingest.propose.labels import Labels, time_kind
 from fuelswitch.pipelines.ingest.propose.measure_rows import RowMeasure, place_of
-from fuelswitch.pipelines.ingest.propose.names import Location
 from fuelswitch.pipelines.ingest.propose.row_kinds import saying
 from fuelswitch.pipelines.ingest.propose.series import Series
 from fuelswitch.pipelines.ingest.propose.tax_notes import tax_basis_of_cell
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
-from fuelswitch.pipelines.ingest.recipes.recipe import NO_UNIT, Place, TableRecipe
+from fuelswitch.pipelines.ingest.recipes.recipe import NO_UNIT, Place
 from fuelswitch.pipelines.ingest.values.rate_units import rate_of
 from fuelswitch.pipelines.ingest.values.times_in_text import time_in
 
@@ -118,6 +117,16 @@ def _time(text: str, column: Column, body: Body, reader: Headings) -> str | None
     return written(when) if when and not (reader.of(text).is_aside or reader.of(text).is_total) else None
 
 
+def _year(text: str, column: Column, body: Body, reader: Headings) -> str | None:
+    """Under a Japanese header, a small number is a year of Reiwa."""
+    short = re.fullmatch(r"([0-9]{1,2})(年度?)?", plain(text))
+    if not short or not reader.has_periods:
+        return _time(text, column, body, reader)
+    is_reiwa = not column.heading.text.isascii() and 2018 + int(short[1]) <= reader.lexicon.as_of.year + 1
+    is_recent = -2 < reader.lexicon.as_of.year - 2000 - int(short[1]) < 10
+    return f"令和{short[1]}{short[2] or '年'}" if is_reiwa else f"20{plain(text)}" if is_recent else None
+
+
 def _day(text: str, column: Column, body: Body, reader: Headings) -> str | None:
     return plain(text).partition("(")[0].strip() if "(" in plain(text) else None
 
@@ -127,7 +136,7 @@ def _tax_basis(text: str, column: Column, body: Body, reader: Headings) -> str |
 
 
 _MEANINGS = {"site_id": _site, "furnace_id": _furnace, "fuel": _fuel, "unit": _unit, "tax_basis": _tax_basis}
-_MEANINGS |= {"month": _time, "year": _time, "quarter": _time, "day": _day}
+_MEANINGS |= {"month": _time, "year": _year, "fiscal_year": _year, "quarter": _time, "day": _day}
 
 
 def row_measure_fields(
@@ -169,7 +178,11 @@ def row_measure_fields(
         names = {index: "quantity" if name == "used_quantity" else name for index, name in names.items()}
     elif "meter_reading" in names.values():
         names = {index: "ignore" if name.endswith("_reading") else name for index, name in names.items()}
-    wanted: dict[str, dict[int, str]] = {"measure": names} if is_cross else {}
+    wanted: dict[str, dict[int, str]] = {}
+    if is_cross:
+        wanted["measure"] = {
+            i: "amount_part" if name == "amount" and measures[i].is_part else name for i, name in names.items()
+        }
     wanted["quantity_in"] = {index: measures[index].unit for index, name in names.items() if name in IN_UNIT}
     for name, unit_field in (("amount", "amount_unit"), ("unit_price", "price_unit")):
         own = {index: measures[index] for index, other in names.items() if other == name}
@@ -297,49 +310,3 @@ def _unit_in(heading: Heading, reader: Headings, *, has_column: bool) -> str | N
     if note and heading.unit:
         return note if heading.unit in note else f"{heading.unit}({note})"
     return heading.unit or note
-
-
-def plain_gas(
-    table: TableRecipe,
-    body: Body,
-    stated: Mapping[str, str],
-    place: Location,
-    headers: tuple[str, ...],
-    doubts: list[Doubt],
-    reader: Headings,
-) -> TableRecipe:
-    """Plain "gas" in therms, cubic feet or an energy unit is natural gas."""
-    lexicon, fuel = reader.lexicon, table.fields.get("fuel")
-    unit = next(
-        (table.fields[name] for name in ("unit", "quantity_in", "default_unit") if name in table.fields), Place("")
-    )
-
-    def taken(word: str, indexes: list[int]) -> str | None:
-        units = {body.texts(unit.columns[0])[index] for index in indexes} if unit.columns else {unit.text or ""}
-        fuels = {lexicon.plain_gas(word, lexicon.unit(text) or text) for text in units if not is_blank(text)}
-        return fuels.pop() if len(fuels) == 1 else None
-
-    if fuel and fuel.columns:
-        texts = body.texts(fuel.columns[0])
-        words = {text for text in set(texts) if text and lexicon.is_plain_gas(text) and not lexicon.fuel(text)}
-        means = [
-            (word, found) for word in sorted(words) if (found := taken(word, body.having(fuel.columns[0], [word])))
-        ]
-        fuel = fuel._replace(means=(*fuel.means, *means)) if means else None
-    elif fuel:
-        is_plain = fuel.text and lexicon.is_plain_gas(fuel.text) and not lexicon.fuel(fuel.text)
-        fuel = Place(found) if is_plain and (found := taken("gas", body.kept)) else None
-    elif (
-        "gas" in stated
-        or any(map(pattern("gas").search, (*headers, place.stem, place.sheet or "")))
-        or lexicon.unit(unit.text or "") == "therm"
-    ):
-        fuel = Place(found) if (found := taken("gas", body.kept)) else None
-    if not fuel:
-        return table
-    doubts += (
-        []
-        if any(doubt.key == "spec_assumption.plain_gas" for doubt in doubts)
-        else [Doubt("spec_assumption.plain_gas")]
-    )
-    return replace(table, fields={**table.fields, "fuel": fuel})

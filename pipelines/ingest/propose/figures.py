@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fuelswitch.pipelines.ingest.context import NUMERIC
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.amounts import cost_of
-from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, spread_of_ratio
+from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, is_sum, spread_of_ratio
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_serial
 from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Heading, Headings
 from fuelswitch.pipelines.ingest.propose.labels import Labels, rivals
@@ -74,7 +74,7 @@ def _fits(name: str, heading: Heading, reader: Headings) -> bool:
     if name in IN_UNIT:
         # An unknown note is taken for its unit, and reported as one.
         labels = [heading.price_unit, None if reader.lexicon.multiple(heading.money) else heading.money]
-    elif name == "heating_value":
+    elif name == "heating_value" and heading.text != name:
         return not pattern("net_heat").search(heading.text) and bool(
             rate_of(name, heading.unknown_note, reader.lexicon)
         )
@@ -105,7 +105,12 @@ def figures_of(
     figures = Figures()
     if reader.is_purchases:
         _name_by_arithmetic(found, unnamed)
+        unit = labels.fields.get("unit")
+        if has_unit and unit and min((rank for rank, _ in found.get("quantity", ())), default=BY_UNIT) >= BY_UNIT:
+            beside = [(CUE, column) for column in unnamed if column.at == unit.at - 1]  # a number and its unit
+            found |= {"quantity": beside} if beside and not found.keys() & {"meter_reading"} else {}
         _use_beside_stocks(found)
+        _add_bare_total(found, columns)
     is_only_one = reader.is_purchases and has_unit and len(unnamed) == 1
     if unnamed and not found.keys() & {*QUANTITY_FIELDS} and (is_across or is_only_one):
         found["quantity"] = [(BY_PLACE, column) for column in unnamed]
@@ -142,6 +147,15 @@ def _name_by_arithmetic(found: Candidates, unnamed: list[Column]) -> None:
             if column in unnamed:
                 found[name] = [(CUE, column)]
                 unnamed.remove(column)
+
+
+def _add_bare_total(found: Candidates, columns: Sequence[Column]) -> None:
+    """A column that is only called Total is an amount if it is the sum of the other money."""
+    money = [column for name in ("amount", "amount_part", "fixed_amount") for _, column in found.get(name, ())]
+    taxes = [column for _, column in found.get("tax_amount", ())]
+    for column in (column for column in columns if column.heading.is_total and column not in money):
+        if len(money) > 1 and (is_sum(column, money) or is_sum(column, money + taxes)):
+            found.setdefault("amount", []).append((BY_PLACE, column))
 
 
 def _variation(column: Column) -> float:

@@ -68,6 +68,7 @@ class Headings:
         self.has_periods, self.is_purchases = context.has_periods, context.is_purchases
         self._ranks = _ranks(str(context.contract.name), tuple(self.kinds))
         self.of = lru_cache(maxsize=65_536)(self._of)
+        self._unnamed = lru_cache(maxsize=65_536)(self._without_names)
         self._is_figure = lru_cache(maxsize=65_536)(self._is_spelt_figure)
 
     def is_figure(self, text: str) -> bool:
@@ -82,27 +83,31 @@ class Headings:
         return bool(found and (not label or self.lexicon.unit(label) or self.lexicon.money(label)))
 
     def _of(self, text: str) -> Heading:
-        heading = self._by_words(text)
         if not self.has_periods or len(text) > 120 or self.lexicon.own("columns", text):
-            return heading
+            return self._by_words(text)
         rest, named = plain(text), {}
-        for name in ("furnace_id", "site_id"):
+        for name in ("furnace_id", "site_id") if not text.isdigit() else ():
             mentions = self.context.mentions(name, rest)
-            if len({mention.name for mention in mentions}) == 1 and not text.isdigit():
-                named[name[:-3]] = mentions[0].name
+            if len({mention.name for mention in mentions}) == 1:
+                named[name] = mentions[0].name
                 after = rest[mentions[0].end :]
                 after = pattern("site_suffix").sub("", after) if name == "site_id" else after
                 rest = f"{rest[: mentions[0].start]} {after}".strip()
-        if named and (heading.unknown_name or heading.unknown_note):
-            rest = re.sub(r"[(\[【]\s*[)\]】]", "", rest).strip(" _-:/・")
-            heading = self._by_words(rest[1:-1] if BRACKETED.fullmatch(rest) else rest)
-        elif named and heading.text and not (heading.ranks and not rest):
-            named = {} if rest else named
-        if span := self._span(plain(text)):
-            return Heading(text, when=span)
-        if heading.unknown_name or heading.unknown_note:
-            heading = self._by_cues(heading, rest if named else plain(text))
-        return replace(heading, text=text, site=named.get("site"), furnace=named.get("furnace"))
+        site, furnace = named.get("site_id"), named.get("furnace_id")
+        if not named:
+            return replace(self._unnamed(rest), text=text)
+        if fold(text) in self._ranks:  # a furnace may be called Kiln, which is also a header and part of others
+            return replace(self._by_words(text), site=None if rest else site, furnace=None if rest else furnace)
+        rest = re.sub(r"[(\[【]\s*[)\]】]", "", rest).strip(" _-:/・")
+        return replace(
+            self._unnamed(rest[1:-1] if BRACKETED.fullmatch(rest) else rest), text=text, site=site, furnace=furnace
+        )
+
+    def _without_names(self, text: str) -> Heading:
+        if span := self._span(text):
+            return Heading(when=span)
+        heading = self._by_words(text)
+        return self._by_cues(heading, text) if heading.unknown_name or heading.unknown_note else heading
 
     def _span(self, text: str) -> When | None:
         """A run of months, as in `Q1 (Jan-Mar)` or `4-6月`, as the quarter in which it starts."""
@@ -127,19 +132,19 @@ class Headings:
         money = heading.money or (None if heading.price_unit else money_word(text, lexicon))
         unit = heading.unit or (None if heading.price_unit or "/" in text else lexicon.unit_in(text))
         basis, is_figure = tax_basis_in(text), cue or money or unit
-        fuel = self.is_purchases and (lexicon.fuel_and_unit(text)[0] or (is_figure and lexicon.fuel_in(text)))
+        named = lexicon.fuel_and_unit(text)[0] or (lexicon.fuel_in(text) if is_figure else None)
         when = time_in(text, lexicon.as_of.year) if is_figure or len(text) < 24 else None
         return replace(
             heading,
             ranks=((cue, CUE),) if cue and cue.removesuffix("_part") in self.kinds else (),
             unit=unit if unit and lexicon.unit(unit) else heading.unit,
             money=money,
-            fuel=heading.fuel or fuel or None,
+            fuel=heading.fuel or (named if self.is_purchases else None),
             when=heading.when
             or (when if when and (when.part or cue or not pattern("lone_word").search(text)) else None),
             includes_tax=basis == "included" if basis else heading.includes_tax,
             is_aside=False,
-            is_total=heading.is_total or bool(pattern("total_within").search(text)),
+            is_total=heading.is_total or bool(pattern("total_within").search(text) or pattern("whole").search(text)),
         )
 
     def _by_words(self, text: str) -> Heading:

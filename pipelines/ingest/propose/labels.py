@@ -42,11 +42,14 @@ def labels_of(columns: list[Column], reader: Headings) -> Labels:
         ):
             continue
         by_header = {name: rank for name, rank in heading.ranks if _is_label(name, reader) and rank != CUE}
-        proved = set() if OWN_WORD in by_header.values() else set(_proved(column, by_header, reader))
+        is_said = OWN_WORD in by_header.values() or ("_" in heading.text and heading.text in by_header)
+        proved = set() if is_said else set(_proved(column, by_header, reader))
         if column.at > last_headed + 1 or (not heading.text and column.at > max(first_headed, last_headed)):
             proved &= {"unit"}  # a list of names to the right of the table is not part of it
         for name in {*by_header, *proved}:
             is_refuted = name not in proved and proved and (name in ("fuel", "furnace_id", "site_id", "charge_type"))
+            # `Item` may as well head the names of figures.
+            is_refuted = is_refuted or (name not in proved and is_weak(column, name) and _names_figures(column, reader))
             if not is_refuted:
                 rank = by_header.get(name, _BY_VALUES)
                 entries.setdefault(name, []).append(
@@ -59,6 +62,8 @@ def labels_of(columns: list[Column], reader: Headings) -> Labels:
                         column,
                     )
                 )
+    if not any(column.heading.money or column.heading.rank("amount") is not None for column in columns):
+        entries.pop("charge_type", None)  # without a column of money, such labels say what each row's figures are
     labels = Labels()
     for name, found in entries.items():
         (best, labels.fields[name]), *others = found = sorted(found, key=lambda entry: entry[0])
@@ -69,6 +74,14 @@ def labels_of(columns: list[Column], reader: Headings) -> Labels:
     if reader.has_periods:
         _settle_times(labels, columns, reader)
     return labels
+
+
+def _names_figures(column: Column, reader: Headings) -> bool:
+    def is_figure(text: str) -> bool:
+        label = reader.of(text)
+        return not label.fuel and (label.is_aside or any(not _is_label(name, reader) for name, _ in label.ranks))
+
+    return reader.is_purchases and len(column.counts) < 30 and column.share(is_figure) > 0.6
 
 
 def _variety(name: str, column: Column, reader: Headings) -> int:
@@ -270,7 +283,7 @@ def looks_like(column: Column, names: set[str], reader: Headings) -> str | None:
         if is_named or column.share(lambda text: not text.isdigit() and plain(text) in lexicon.sites) > 0.5:
             return "site_id"
     if reader.is_purchases and "furnace_id" not in names:
-        is_named = pattern("furnace").search(header) and not re.search("[0-9]", header)
+        is_named = bool(pattern("furnace").search(header)) and not re.search("[0-9]", header)
         if is_named or column.share(pattern("furnace_value").search) > 0.5:
             return "furnace_id"
     return None

@@ -22,6 +22,8 @@ class RowMeasure(NamedTuple):
     unit: str = ""
     money: str = ""
     tax: str = ""
+    # It is one charge of a bill, such as 基本料金.
+    is_part: bool = False
 
 
 def measure_columns(body: Body, reader: Headings) -> list[Column]:
@@ -62,6 +64,7 @@ def measures_by_row(body: Body, columns: list[Column], reader: Headings) -> dict
         if found[index].measure is None and body.has_figure(index):
             strange = (at for at, label in labels[: len(columns)] if label.unknown_name and not label.says_something)
             unknown += [(index, at) for at in strange if at in [c.at for c in columns]][:1]
+    _keep_net_wholes(body, found, columns)
     # An unknown label is not taken for fuel where its column names the quantity in so many words.
     for at in {at for _, at in unknown}:
         lines = [index for index, other in unknown if other == at]
@@ -82,6 +85,15 @@ def measures_by_row(body: Body, columns: list[Column], reader: Headings) -> dict
                     )
                 )
     return {index: measure for index, measure in found.items() if index not in body.left_out}
+
+
+def _keep_net_wholes(body: Body, found: dict[int, RowMeasure], columns: list[Column]) -> None:
+    """Beside rows of whole amounts without tax, their parts and their twins with tax say the same again."""
+    amounts = {index: row for index, row in found.items() if row.measure == "amount"}
+    best = min(((row.is_part, row.tax == "included") for row in amounts.values()), default=None)
+    if columns:
+        spare = [index for index, row in amounts.items() if (row.is_part, row.tax == "included") != best]
+        body.leave_out(spare, DROPPED, columns[-1].at)
 
 
 def _is_aside(label: Heading, reader: Headings, *, is_named: bool) -> bool:
@@ -120,8 +132,9 @@ def _measure(labels: list[Heading], unit: Heading, reader: Headings) -> RowMeasu
     taxed = next((label.includes_tax for label in (*labels, unit) if label.includes_tax is not None), None)
     tax = {True: "included", False: "excluded", None: ""}[taxed]
     if measure in ("amount", "unit_price", "tax_amount"):
+        is_part = any(name in ("amount_part", "fixed_amount") for label in labels for name, _ in label.ranks)
         words = (label.price_unit or label.money for label in (*labels, unit))
-        return RowMeasure(measure, money=next(filter(None, words), ""), tax=tax)
+        return RowMeasure(measure, "", next(filter(None, words), ""), tax, is_part)
     strange = (label.unknown_note for label in labels if label.unknown_note and label.ranks and not label.fuel)
     return RowMeasure(
         measure, next(filter(None, (label.unit for label in labels)), None) or ("" if unit.text else next(strange, ""))

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from fuelswitch.pipelines.ingest.lexicon import Lexicon, listed, pattern, plain
 from fuelswitch.pipelines.ingest.propose.titles import TIME
@@ -24,7 +24,7 @@ class Location:
     sheet: str | None = None
     sibling_names: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def stem(self) -> str:
         name = self.file.rpartition("/")[2]
         return plain(name.rpartition(".")[0] or name)
@@ -34,6 +34,8 @@ def site_of_file(
     place: Location, lexicon: Lexicon, *, drops_year: bool = False, drops_fuel: bool = False, is_long: bool = False
 ) -> str:
     """The file's name, less what tells a site's files apart: 川崎_2024年度.csv and 川崎_修正版.csv are one site."""
+    if place.stem in lexicon.sites and not (lexicon.settings.sites or lexicon.settings.defaults.site_id):
+        return place.stem
     stem, folders = place.stem, [plain(folder) for folder in place.file.split("/")[1:-1]]
     name = _shortened(lexicon.files, lexicon.as_of.year).get(stem, stem)
     if is_long and ends_in_month(place) and not lexicon.sites:  # Cape_May.csv holds more than one month

@@ -23,7 +23,7 @@ class Line(NamedTuple):
     row: int
     cells: Row
     figures: tuple[int, ...]
-    axis: dict[int, When]
+    axis: tuple[tuple[int, When], ...]
 
     @property
     def texts(self) -> list[str]:
@@ -43,9 +43,9 @@ class Region:
 
 def line_of(row: int, cells: Row, reader: Headings) -> Line:
     is_figure = reader.is_figure
-    figures = tuple([at for at, text in enumerate(cells) if text and is_figure(text)])
+    figures = tuple([at for at, text in enumerate(cells) if text.isdigit() or (text and is_figure(text))])
     axis = _axis(cells, figures, reader) if figures and reader.has_periods else {}
-    return Line(row, cells, () if axis else figures, axis)
+    return Line(row, cells, () if axis else figures, tuple(axis.items()))
 
 
 def _axis(cells: Row, figures: tuple[int, ...], reader: Headings) -> dict[int, When]:
@@ -61,15 +61,20 @@ def _axis(cells: Row, figures: tuple[int, ...], reader: Headings) -> dict[int, W
         times = {at: sole_reading(cells[at], "month", this_year) for at in figures}
         years = [year for year, _ in groupby(when.year or 0 if when else 0 for when in times.values())]
         is_run = all(abs(a - b) == 1 or b in years[:at] for at, (a, b) in enumerate(pairwise(years), 1))
-        is_alone = len(figures) > 1 or len({*cells} - {""}) <= 2
-        if is_run and is_alone and all(this_year - 30 <= year <= this_year + 10 for year in years):
-            is_constant = len(set(times.values())) == 1 and any(reader.of(text).fuel for text in cells if text)
-            return {} if is_constant else {at: when for at, when in times.items() if when}
+        if is_run and all(this_year - 30 <= year <= this_year + 10 for year in years):
+            # Beside a month, a furnace or a total, 2000 and 2001 are more likely quantities.
+            labels = [reader.of(text) for text in cells[: figures[0]] if text]
+            is_labelled = any(label.says_something and not label.ranks for label in labels) or (
+                len(figures) == 1 and len({*cells} - {""}) > 2
+            )
+            is_labelled |= len(years) == 1 and any(not _names_labels(label, reader) for label in labels)
+            if len(set(times.values())) > 2 or not is_labelled:
+                return {at: when for at, when in times.items() if when}
     return {}
 
 
 def headings_in(line: Line, reader: Headings) -> list[Heading]:
-    axis, of = line.axis, reader.of
+    axis, of = dict(line.axis), reader.of
     return [Heading(text, when=axis[at]) if at in axis else of(text) for at, text in enumerate(line.cells)]
 
 
@@ -79,7 +84,7 @@ def regions_of(lines: list[Line], reader: Headings) -> list[Region]:
         first = next((at for at, line in enumerate(lines) if line.figures and len(line.texts) > 1), None)
         return [Region(lines[:first], [], lines[first:])] if first is not None and reader.is_purchases else []
     starts = _panel_starts(lines[at], reader)
-    if len(starts) < 2:
+    if len(starts) < 2 or any(any(line.cells[: starts[0]]) for line in lines[at + 1 : at + 4] if line.figures):
         return list(_stacked(lines, at, reader))
     regions = []
     for start, end in pairwise([0, *starts[1:], len(lines[at].cells)]):
@@ -108,7 +113,8 @@ def _panel_starts(header: Line, reader: Headings) -> list[int]:
 
 
 def _names_labels(heading: Heading, reader: Headings) -> bool:
-    return any(reader.kinds.get(name, "number") not in NUMERIC or name == "day" for name, _ in heading.ranks)
+    names = () if heading.is_total else heading.ranks
+    return any(reader.kinds.get(name, "number") not in NUMERIC or name == "day" for name, _ in names)
 
 
 def _stacked(lines: list[Line], at: int, reader: Headings) -> Iterator[Region]:
@@ -116,7 +122,7 @@ def _stacked(lines: list[Line], at: int, reader: Headings) -> Iterator[Region]:
     while True:
         columns = _figure_columns(lines, at, reader)
         first, end = _header_extent(lines, top, at, columns, reader)
-        later = next((i for i in range(end, len(lines)) if _is_later_header(lines, i, at, columns, reader)), None)
+        later = next((i for i in range(end, len(lines)) if _is_later_header(lines, i, at, reader)), None)
         if later is None:
             yield Region(lines[top:first], lines[first:end], lines[end:], follows=follows)
             return
@@ -139,12 +145,14 @@ def _figure_columns(lines: Sequence[Line], at: int, reader: Headings) -> set[int
     """The columns that hold figures in the first lines under a header, other than those that it names as labels."""
     below = [line for line in lines[at + 1 : at + 12] if line.figures][:4]
     columns = {column for line in below for column in line.figures}
-    return {c for c in columns if c in lines[at].axis or not _names_labels(reader.of(lines[at].cells[c]), reader)}
+    return {c for c in columns if c in dict(lines[at].axis) or not _names_labels(reader.of(lines[at].cells[c]), reader)}
 
 
 def _score(lines: Sequence[Line], at: int, reader: Headings) -> float:
     """How many fields a line names, and how many times, fuels, furnaces or sites it has over figures."""
     line = lines[at]
+    if len(line.texts) == 1 and len(line.cells) > 2 and reader.has_periods:
+        return 0
     if len(line.figures) * 4 >= max(len(line.texts) - 3, 1) or is_pairs(line, reader):
         return 0
     headings, columns = headings_in(line, reader), _figure_columns(lines, at, reader)
@@ -189,9 +197,13 @@ def _first_header(lines: Sequence[Line], reader: Headings) -> int | None:
     return next(at for at, score in enumerate(scores) if score > 0.75 * best) if best >= 1 else None
 
 
-def _is_later_header(lines: Sequence[Line], at: int, first: int, columns: set[int], reader: Headings) -> bool:
+def _is_later_header(lines: Sequence[Line], at: int, first: int, reader: Headings) -> bool:
     line = lines[at]
-    if line.figures or len(line.texts) < 2 or (reader.has_periods and _has_data(line, columns, reader)):
+    if (
+        line.figures
+        or len(line.texts) < 2
+        or (reader.has_periods and _has_data(line, _figure_columns(lines, at, reader), reader))
+    ):
         return False
     if line.cells == lines[first].cells:  # a page's header printed again starts no table, unless it has a title
         return _is_title(lines[at - 1], reader) or lines[at - 1].row + 1 < line.row

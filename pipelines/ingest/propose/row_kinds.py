@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from fuelswitch.pipelines.ingest.lexicon import is_blank, listed, pattern, plain
 from fuelswitch.pipelines.ingest.propose.body import DROPPED, Body
-from fuelswitch.pipelines.ingest.propose.columns import Column
+from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
 from fuelswitch.pipelines.ingest.propose.headings import CUE, Headings
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS
@@ -53,7 +53,9 @@ def leave_out_marked(body: Body, reader: Headings, quantity: Column | None) -> N
         body.leave_out(body.having(at, (text for text in words if reader.of(text).is_aside)), DROPPED, at)
     report(body, "not_read.marked_rows", sorted(marked))
     for column in (*marking, *(body.fields[name] for name in ("fuel",) if name in body.fields)) if quantity else ():
-        taxes = saying(body, column, "tax_row")
+        # The stage of use knows a bill's lines, and leaves out those of tax itself.
+        is_bill = column is body.fields.get("charge_type") and not is_weak(column, "charge_type")
+        taxes = [] if is_bill else saying(body, column, "tax_row")
         # Where purchases too are marked `VAT 20%`, that is their rate, not a line of tax.
         if quantity and not any(_FIGURE.search(body.lines[index].cells[quantity.at]) for index in taxes):
             body.leave_out(taxes, DROPPED, column.at)
@@ -88,19 +90,24 @@ def doubt_rows(body: Body, reader: Headings, quantity: Column | None, *, has_com
             body.doubts.append(Doubt(key, details | {"source_value": value}, rows=body.rows([index])))
 
 
-def leave_out_others(body: Body, reader: Headings) -> None:
-    """Other users' fuel, and the goods of a ledger or a return that are no fuel."""
+def leave_out_other_users(body: Body, reader: Headings) -> None:
+    """Fuel for what is plainly no furnace, such as a canteen."""
     lexicon = reader.lexicon
     for name in (name for name in ("furnace_id", "fuel") if name in body.fields):
         at = body.fields[name].at
-        texts = {text for text in set(body.texts(at)) if pattern("other_user").search(plain(text))}
+        users = {text for text in set(body.texts(at)) if pattern("other_user").search(plain(text))}
         # Without a register, a name in the column of furnaces is a furnace.
         unnamed = (
             t
-            for t in texts
+            for t in users
             if not reader.of(t).furnace and not lexicon.own("fuels", t) and (lexicon.furnaces or name == "fuel")
         )
         report(body, "not_read.other_user", body.leave_out(body.having(at, unnamed), DROPPED, at), at)
+
+
+def leave_out_other_goods(body: Body, reader: Headings) -> None:
+    """The goods of a ledger, and the utilities of a return, that are no fuel."""
+    lexicon = reader.lexicon
     if "fuel" not in body.fields:
         return
     column, units = body.fields["fuel"], body.of("unit")
@@ -109,6 +116,10 @@ def leave_out_others(body: Body, reader: Headings) -> None:
         text for text in {texts[index] for index in body.kept}
         if not is_blank(text) and not lexicon.fuel_and_unit(text)[0] and not lexicon.own("fuels", text)
     }  # fmt: skip
+    figureless = {texts[index] for index in body.kept} - {texts[index] for index in body.kept if body.has_figure(index)}
+    body.leave_out(
+        body.having(column.at, (t for t in unknown & figureless if pattern("stock").search(t))), DROPPED, column.at
+    )
     counted = {text for text, unit in zip(texts, units, strict=True) if pattern("count_unit").search(unit)}
     measured = {text for text, unit in zip(texts, units, strict=True) if not pattern("count_unit").search(unit)}
     goods = {text for text in unknown if pattern("other_goods").search(plain(text)) or text in counted - measured}

@@ -6,34 +6,67 @@ from typing import NamedTuple
 
 from fuelswitch.pipelines.ingest.containers.grid import is_error
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
-from fuelswitch.pipelines.ingest.propose.headings import Headings
+from fuelswitch.pipelines.ingest.propose.arithmetic import is_close
+from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
 from fuelswitch.pipelines.ingest.propose.labels import Labels
 from fuelswitch.pipelines.ingest.propose.regions import Line
 from fuelswitch.pipelines.ingest.propose.titles import stated_in
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS
+from fuelswitch.pipelines.ingest.values.numerals import number
 
 _SUBJECTS = ("site_id", "furnace_id", "titled_fuel", "fuel", "time", "measure")
 
 
 class Section(NamedTuple):
+    """The body's lines from `first` up to `end`, under their captions."""
+
     captions: list[Line]
-    lines: list[Line]
+    first: int
+    end: int
 
 
 def sections_of(body: list[Line], labels: Labels, reader: Headings) -> Iterator[Section]:
     """The body, cut at lines such as 【2号炉】 that say of the rows below what no column says."""
     captions: list[Line] = []
-    lines: list[Line] = []
+    first = 0
     last_figure = max((index for index, line in enumerate(body) if line.figures), default=0)
-    for index, line in enumerate(body):
-        if reader.is_purchases and index < last_figure and not line.figures and _is_caption(line, labels, reader):
-            if lines:
-                yield Section(captions, lines)
-                captions, lines = [], []
-            captions.append(line)
-        else:
-            lines.append(line)
-    yield Section(captions, lines)
+    for index, line in enumerate(body[:last_figure] if reader.is_purchases else ()):
+        if is_heading_total(body, index, reader) if line.figures else _is_caption(line, labels, reader):
+            if not first and reader.of(line.texts[0]).is_total:  # a subtotal that has no figures yet heads nothing
+                continue
+            if index > first:
+                yield Section(captions, first, index)
+                captions = []
+            captions.append(line._replace(cells=(line.texts[0],), figures=()) if line.figures else line)
+            first = index + 1
+    yield Section(captions, first, len(body))
+
+
+def is_heading_total(body: list[Line], index: int, reader: Headings) -> bool:
+    """Whether a line heads an outline: a year over its months, or a fuel over its furnaces, with their sum."""
+    line = body[index]
+    at = next(at for at, text in enumerate(line.cells) if text)
+    if (
+        any(line.cells[at + 1 : next((column for column in line.figures if column > at), None)])
+        or line.figures[-1] == at
+    ):
+        return False
+    if not (kind := _kind(line.cells[at], reader)):
+        return False
+    column, total = line.figures[-1], 0.0
+    for other in body[index + 1 : index + 40]:
+        if _kind(other.texts[0], reader) in (kind, None) or _kind(other.cells[at], reader) == kind:
+            return False
+        total += number(other.cells[column]) or 0
+        if total and is_close(total, number(line.cells[column]) or 0):
+            return True
+    return False
+
+
+def _kind(text: str, reader: Headings) -> str | None:
+    label = reader.of(text) if len(text) == 4 or not reader.is_figure(text) else Heading()
+    kinds = {"month": label.when and label.when.month, "year": label.when, "furnace": label.furnace}
+    return next((kind for kind, said in (kinds | {"fuel": label.fuel, "site": label.site}).items() if said), None)
 
 
 def _is_caption(line: Line, labels: Labels, reader: Headings) -> bool:

@@ -55,7 +55,7 @@ def series_of(columns: list[Column], labels: Labels, reader: Headings, *, has_un
     groups: dict[tuple[object, ...], Series] = {}
     for column, said in keys.items():
         # Two spellings of one fuel may head its quantity and its amount.
-        key = tuple(
+        key: tuple[object, ...] = tuple(
             (n, reader.lexicon.fuel(text) or text if n == "fuel" else text) for n, (text, _) in sorted(said.items())
         )
         if key in groups and _is_second_quantity(column, groups[key], said, reader):
@@ -68,8 +68,8 @@ def series_of(columns: list[Column], labels: Labels, reader: Headings, *, has_un
         series.figures = figures_of(series.columns, labels, reader, is_across=True, has_unit=True)
     whole = [series for series in groups.values() if series.figures.main]
     for series in (series for series in groups.values() if not series.figures.main and whole):
-        said = {name: text for name, (text, _) in series.said.items()}.items()
-        owners = [other for other in whole if said <= {name: text for name, (text, _) in other.said.items()}.items()]
+        own = {name: text for name, (text, _) in series.said.items()}.items()
+        owners = [other for other in whole if own <= {name: text for name, (text, _) in other.said.items()}.items()]
         if len(owners) == 1:
             owners[0].columns += series.columns
             owners[0].figures = figures_of(owners[0].columns, labels, reader, is_across=True, has_unit=True)
@@ -166,7 +166,11 @@ def _add_unknown_names(keys: dict[Column, Said], labels: Labels, across: Across,
                 if label.ranks
                 else label.unknown_name
             )
-            if not word or (name == "fuel" and not siblings[name] and reader.lexicon.is_plain_gas(word)):
+            if (
+                not word
+                or fold(word) in listed("neutral")
+                or (name == "fuel" and not siblings[name] and reader.lexicon.is_plain_gas(word))
+            ):
                 continue
             if (
                 is_sum(column, [c for c in siblings[name] if c.heading.ranks == column.heading.ranks])
@@ -184,10 +188,12 @@ def _add_unknown_names(keys: dict[Column, Said], labels: Labels, across: Across,
                 del keys[column]
             elif (
                 name == "fuel"
-                and not (label.unit or column.heading.unit or _has_fuel_cue(label))
-                and len(column.path) == 1
+                and not _has_fuel_cue(label)
+                and ("furnace_id" in said or (len(column.path) == 1 and not column.heading.unit))
             ):
                 across.doubts.append(Doubt("not_read.fuel_column", {"source_column": label.text}))
+                across.left_out.append(column)
+                del keys[column]
             else:
                 said[name] = word, row
                 continue

@@ -2,21 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import polars as pl
 
 from fuelswitch.pipelines.ingest.apply.columns import is_columnar
 from fuelswitch.pipelines.ingest.containers.grid import Grid, Row, rows_of
 from fuelswitch.pipelines.ingest.lexicon import pattern
-from fuelswitch.pipelines.ingest.propose.columns import columns_of
+from fuelswitch.pipelines.ingest.propose.finishing import finished
 from fuelswitch.pipelines.ingest.propose.headings import Headings
-from fuelswitch.pipelines.ingest.propose.labels import labels_of
+from fuelswitch.pipelines.ingest.propose.layout import Layout, layout_of
 from fuelswitch.pipelines.ingest.propose.names import Location, sheet_label
 from fuelswitch.pipelines.ingest.propose.regions import Line, Region, line_of, regions_of
 from fuelswitch.pipelines.ingest.propose.sections import sections_of, with_caption
-from fuelswitch.pipelines.ingest.propose.series import series_of
-from fuelswitch.pipelines.ingest.propose.tables import Layout, tables_of
-from fuelswitch.pipelines.ingest.propose.titles import noted_in, stated_in, time_named
+from fuelswitch.pipelines.ingest.propose.tables import tables_of
+from fuelswitch.pipelines.ingest.propose.titles import legend_in, noted_in, stated_in, time_named
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, Proposal
 from fuelswitch.pipelines.ingest.recipes.recipe import Span
 from fuelswitch.schemas.words import vocabulary
@@ -82,54 +82,52 @@ def proposals_for(
 
 
 def _proposals(outline: Outline, place: Location, reader: Headings) -> tuple[list[Proposal], list[Doubt]]:
-    regions, proposals, skipped = outline.regions, [], []
-    has_others = len(regions) > 1
-    tail = [line for region in regions for line in region.body[-_FOOTNOTE_ROWS:]]
-    noted = noted_in([line.cells for line in tail if len(line.texts) < 3 and not line.figures])
-    noted |= _of_sheet_name(place, reader) | ({"has_others": "yes"} if has_others else {})
-    stated: dict[str, str] = {}
-    for at, region in enumerate(regions):
-        if not region.follows:
-            # The last titles may be the first table's own, if the next table has as many.
-            count = len(regions[at + 1].titles) if at + 1 < len(regions) and regions[at + 1].follows else 0
-            count = min(count, len(region.titles))
-            stated = noted | stated_in([line.cells for line in region.titles], reader, has_others=has_others)
-            own = with_caption({}, region.titles[len(region.titles) - count :], reader) if count else {}
-            stated = (
-                with_caption(stated, region.titles[-1:], reader)
-                if has_others and not count and reader.is_purchases
-                else stated | own
+    proposals, skipped = [], []
+    for region, stated in _titled(outline.regions, place, reader):
+        has_fuel = not reader.is_purchases or bool(reader.lexicon.furnaces) or _has_fuel(stated, place, reader)
+        has_commas = outline.grid.form.separator == ","
+        layout = layout_of(region, reader, has_unit="unit" in stated, has_fuel=has_fuel, has_commas=has_commas)
+        sections, own = list(sections_of(region.body, layout.labels, reader)), []
+        for captions, first, end in sections:
+            stated = with_caption(stated, captions, reader) | ({"has_others": "yes"} if len(sections) > 1 else {})
+            above, lines = captions or region.header, region.body[first:end]
+            start = above[-1].row + 1 if above else lines[0].row
+            rows = Span(
+                start, None if region.is_last and end == len(region.body) else lines[-1].row if lines else start
             )
-        else:
-            stated = with_caption(stated, region.titles, reader)
-        stated = _in_corner(region, reader) | stated
-        layout = _layout(region, outline.grid, stated, place, reader)
-        sections = list(sections_of(region.body, layout.labels, reader))
-        before, first = stated, len(proposals)
-        for section in sections:
-            before = with_caption(before, section.captions, reader) | (
-                {"has_others": "yes"} if len(sections) > 1 else {}
-            )
-            start = (
-                (section.captions or region.header)[-1].row + 1
-                if section.captions or region.header
-                else region.body[0].row
-            )
-            is_open = region.is_last and section is sections[-1]
-            rows = Span(start, None if is_open else section.lines[-1].row if section.lines else start - 1)
-            if _is_of_something_else(before, layout, bool(section.captions) or region.follows, reader):
-                lines = section.captions or region.titles or region.header or region.body
-                skipped += [
-                    Doubt(
-                        "not_read.other_table",
-                        {"names": lines[-1 if section.captions or region.follows else 0].texts[0]},
-                        rows=(lines[0].row,),
-                    )
-                ]
+            if _is_of_something_else(stated, layout, bool(captions) or region.follows, reader):
+                title = (captions or region.titles or region.header or lines)[-1 if captions or region.follows else 0]
+                skipped.append(Doubt("not_read.other_table", {"names": title.texts[0]}, rows=(title.row,)))
             else:
-                proposals += tables_of(layout, section.lines, rows, before, place, reader)
-        proposals[first:] = _with_unplaced_rows(proposals[first:], sections[-1].captions if len(sections) > 1 else [])
+                tables = tables_of(layout, layout.body[first:end], rows, stated, reader)
+                own += finished(tables, lines, stated, place, reader)
+        proposals += _with_unplaced_rows(own, sections[-1].captions if len(sections) > 1 else [])
     return proposals, skipped
+
+
+def _titled(regions: list[Region], place: Location, reader: Headings) -> Iterator[tuple[Region, dict[str, str]]]:
+    """Each region with what its titles, those before them and the sheet's notes say."""
+    has_others = len(regions) > 1
+    tail = (line for region in regions for line in region.body[-_FOOTNOTE_ROWS:])
+    notes = [line.cells for line in tail if not line.figures and len(line.texts) < 3]
+    noted = noted_in(notes) | legend_in(notes, reader) | _of_sheet_name(place, reader)
+    noted |= {"has_others": "yes"} if has_others else {}
+    stated: dict[str, str] = {}
+    for region, after in zip_longest(regions, regions[1:]):
+        if region.follows:
+            stated = with_caption(stated, region.titles, reader)
+        else:
+            stated = noted | stated_in([line.cells for line in region.titles], reader, has_others=has_others)
+            if has_others and reader.is_purchases:
+                # Its last titles are the first table's own, as many as the next table has.
+                count = max(len(after.titles) if after and after.follows else 0, 1)
+                stated = with_caption(stated, region.titles[-count:], reader)
+        yield region, _in_corner(region, reader) | stated
+
+
+def _has_fuel(stated: dict[str, str], place: Location, reader: Headings) -> bool:
+    is_named = any(map(reader.lexicon.fuel_in, (place.stem, place.sheet or "")))
+    return is_named or bool(stated.keys() & {"fuel", "titled_fuel", "money"} or reader.lexicon.settings.defaults.fuel)
 
 
 def _of_sheet_name(place: Location, reader: Headings) -> dict[str, str]:
@@ -148,38 +146,6 @@ def _in_corner(region: Region, reader: Headings) -> dict[str, str]:
     top = time_named(region.header[0].texts, reader.lexicon) if len(region.header) > 1 else None
     names = ("time", "furnace_id", "titled_fuel", "unit", "site_id")
     return ({"time": top} if top else {}) | {name: said[name] for name in names if name in said}
-
-
-def _layout(region: Region, grid: Grid, stated: dict[str, str], place: Location, reader: Headings) -> Layout:
-    columns = columns_of(region, reader)
-    labels = labels_of(columns, reader)
-    defaults, fuel = reader.lexicon.settings.defaults, labels.fields.get("fuel")
-    has_unit = "unit" in stated or ("unit" in labels.fields and bool(labels.fields["unit"].counts))
-    has_unit = has_unit or bool(fuel and fuel.share(lambda text: reader.of(text).unit))
-    is_named = reader.is_purchases and any(map(reader.lexicon.fuel_in, (place.stem, place.sheet or "")))
-    has_fuel = bool(
-        fuel
-        or stated.keys() & {"fuel", "titled_fuel", "money"}
-        or defaults.fuel
-        or is_named
-        or reader.lexicon.furnaces
-        or not reader.is_purchases
-    )
-    has_items = not region.header and any(
-        c.share(lambda t: reader.of(t).rank("quantity") is not None) for c in columns if not c.is_figure
-    )
-    across = series_of(
-        columns, labels, reader, has_unit=has_unit or has_items or _lists_items(columns, reader), has_fuel=has_fuel
-    )
-    return Layout(region.header, columns, labels, across, grid.form.separator == ",")
-
-
-def _lists_items(columns: list, reader: Headings) -> bool:  # type: ignore[type-arg]
-    return reader.is_purchases and any(
-        column.share(lambda text: reader.of(text).is_known and reader.of(text).unit and reader.of(text).ranks) > 0.2
-        for column in columns
-        if not column.is_figure and len(column.counts) < 30
-    )
 
 
 def _is_of_something_else(stated: dict[str, str], layout: Layout, is_captioned: bool, reader: Headings) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from fuelswitch.pipelines.ingest.apply.places import held
 from fuelswitch.pipelines.ingest.containers.grid import Row
@@ -54,20 +54,17 @@ def stated_in(titles: Sequence[Row], reader: Headings, *, has_others: bool) -> d
 
 @lru_cache(maxsize=4096)
 def _stated_in(lines: tuple[Row, ...], reader: Headings, has_others: bool) -> dict[str, str]:
-    stated = noted_in(lines)
+    stated = noted_in(lines) | legend_in(lines, reader)
     named: dict[str, set[str]] = {}
     for cells in lines:
         pairs = [pair for cell in cells for pair in _PAIR.findall(cell)]
         for name, values in _named_in(cells, reader, has_others=has_others).items():
             named.setdefault(name, set()).update(values)
         for label, value in [*pairs, *pairwise(cells)]:
-            name = next((name for name, rank in reader.of(label).ranks if name in _NAMED and rank < _VAGUE), None)
-            if (
-                name
-                and not reader.of(value).ranks
-                and (name != "furnace_id" or not reader.of(value).fuel or reader.of(value).furnace)
-            ):
-                stated[name] = (reader.has_periods and held(name, value, reader.context)) or value
+            field = next((name for name, rank in reader.of(label).ranks if name in _NAMED and rank < _VAGUE), None)
+            said = reader.of(value)
+            if field and not said.ranks and (field != "furnace_id" or not said.fuel or said.furnace):
+                stated[field] = (held(field, value, reader.context) if reader.has_periods else None) or value
         notes = [value for _, value in pairs] + [note for cell in cells for note in BRACKETED.findall(cell)] + [*cells]
         for piece in (piece.strip() for note in notes for piece in re.split(r"、|・|,(?![0-9])", note)):
             stated = _units_in(piece, reader) | stated
@@ -80,11 +77,11 @@ def _stated_in(lines: tuple[Row, ...], reader: Headings, has_others: bool) -> di
 
 
 def _units_in(piece: str, reader: Headings) -> dict[str, str]:
-    said, lexicon = reader.of(piece), reader.lexicon
+    said, lexicon = reader.of(piece if len(piece.split()) < 3 or piece.isascii() else ""), reader.lexicon
     if said.is_known and not said.is_aside:
         found = {"unit": said.unit, "money": None if said.unit else said.money, "price_unit": said.price_unit}
     elif (last := pattern("in_unit").search(piece)) and reader.is_purchases:  # `Consumption in kWh`, `Cost in MXN`
-        found = {"unit": lexicon.unit(last[1]) and last[1], "money": lexicon.money(last[1]) and last[1]}  # type: ignore[dict-item]
+        found = {"unit": lexicon.unit(last[1]) and last[1], "money": lexicon.money(last[1]) and last[1]}
     else:
         found = {}
     return {name: value for name, value in found.items() if value}
@@ -92,7 +89,7 @@ def _units_in(piece: str, reader: Headings) -> dict[str, str]:
 
 def _kind_in(cells: Row, reader: Headings) -> dict[str, str]:
     """What a heading says that the figures under it are."""
-    line, found = " ".join(cells), {}
+    line, found = " ".join(cells), dict[str, str]()
     for name in ("crude_equivalent", "net_heat", "calendar", "gas"):
         found |= {name: "yes"} if pattern(name).search(line) else {}
     heading = re.sub(r"^\W*[0-9]+[.)]\s*", "", BRACKETED.sub(" ", cells[0])).strip()
@@ -166,6 +163,18 @@ def _without_names(cell: str, reader: Headings) -> str:
         for mention in reader.context.mentions(name, cell)[:1]:
             cell = f"{cell[: mention.start]} {cell[mention.end :]}"
     return cell
+
+
+def legend_in(notes: Sequence[Row], reader: Headings) -> dict[str, str]:
+    """The fuel and unit of each furnace, from notes such as `1号炉: 灯油(L)、2号炉: LPG(kg)`."""
+    stated: dict[str, str] = {}
+    for line in (plain(" ".join(dict.fromkeys(row)))[:300] for row in notes if reader.is_purchases):
+        mentions = sorted(reader.context.mentions("furnace_id", line), key=lambda mention: mention.start)
+        for mention, after in zip_longest(mentions, mentions[1:]):
+            clause = line[mention.end : after.start if after else None]
+            said = {"fuel": reader.lexicon.fuel_in(clause), "unit": reader.lexicon.unit_in(clause)}
+            stated |= {f"{name} of {mention.name}": value for name, value in said.items() if value}
+    return stated
 
 
 def noted_in(notes: Sequence[Row]) -> dict[str, str]:

@@ -1,12 +1,13 @@
 """Lines that are no records: totals, which also check what was read, and notes."""
 
 import re
+from collections.abc import Iterator
 
 from fuelswitch.pipelines.ingest.containers.grid import is_error
 from fuelswitch.pipelines.ingest.lexicon import is_blank, pattern, plain
 from fuelswitch.pipelines.ingest.propose.arithmetic import is_close, is_run_total
 from fuelswitch.pipelines.ingest.propose.body import DROPPED, EMPTY, TOTAL, Body
-from fuelswitch.pipelines.ingest.propose.columns import Column
+from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.propose.labels import time_kind
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
@@ -14,6 +15,7 @@ from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS
 from fuelswitch.schemas.words import fold, vocabulary
 
 _IDS = ("site_id", "furnace_id")
+_MOST_BARE_SUMS = 200
 
 
 def leave_out_totals(body: Body, reader: Headings, *, is_cross: bool) -> None:
@@ -33,7 +35,7 @@ def leave_out_totals(body: Body, reader: Headings, *, is_cross: bool) -> None:
             if not _may_be_total(word) or word in lexicon.sites or word in lexicon.furnaces or lexicon.fuel(word):
                 continue
             rest = fold(pattern("maybe_total").sub("", word))
-            is_sure = pattern("total").search(word) or not rest or rest in map(fold, texts)
+            is_sure: object = pattern("total").search(word) or not rest or rest in map(fold, texts)
             is_sure = is_sure or (
                 name in _IDS and (reader.of(rest).site or reader.of(rest).furnace or reader.of(rest).fuel)
             )
@@ -42,7 +44,7 @@ def leave_out_totals(body: Body, reader: Headings, *, is_cross: bool) -> None:
                 lacking = telling if is_sure or not pattern("passive").search(column.heading.text) else essential
                 lines = [i for i in lines if not lacking or any(is_blank(body.lines[i].cells[at]) for at in lacking)]
                 lines = lines if is_sure or telling else []
-            elif name in _IDS and not is_sure:
+            elif (name in _IDS and not is_sure) or (name == "charge_type" and not is_weak(column, name)):
                 lines = [i for i in lines if any(is_blank(body.lines[i].cells[at]) for at in essential)]
             body.leave_out(lines, TOTAL, column.at)
 
@@ -83,25 +85,26 @@ def leave_out_bare_sums(body: Body) -> None:
         {"site_id"} & {*body.fields}
     )
     places = [body.fields[name].at for name in names]
-    bare = [i for i in body.kept if places and not any(body.lines[i].cells[at] for at in places)]
-    for index in bare:
-        above = [body.lines[i].cells for i in range(index) if i not in body.left_out and i not in bare]
+    edge = min((column.at for column in body.figures), default=0)
+    places += [column.at for column in body.others if places and column.at < edge and not column.is_figure]
+    kept = body.kept
+    bare = {index for index in kept if places and not any(body.lines[index].cells[at] for at in places)}
+    for index in sorted(bare) if len(bare) <= _MOST_BARE_SUMS else [max(bare)]:
+        above, matches = [body.lines[i].cells for i in kept if i < index and i not in bare], []
         for column in body.figures:
-            value, before = (
-                column.number(body.lines[index].cells[column.at]),
-                [column.number(c[column.at]) or 0 for c in above],
-            )
-            if (
-                value
-                and is_run_total(value, before)
-                and (len(bare) * 3 < len(body.lines) or is_close(value, sum(before)))
-            ):
-                body.leave_out([index], TOTAL, None)
+            if value := column.number(body.lines[index].cells[column.at]):
+                before = [column.number(cells[column.at]) or 0 for cells in above]
+                matches.append(
+                    is_run_total(value, before) if len(bare) * 3 < len(kept) else is_close(value, sum(before))
+                )
+        if any(matches) and sum(matches) * 2 >= len(matches):
+            body.leave_out([index], TOTAL, None)
 
 
 def leave_out_notes(body: Body, reader: Headings, header: tuple[str, ...], *, is_wide: bool) -> None:
     """Lines without a figure, a time or a fuel. A row that was cut short begins with its site, and is no note."""
     sites = {site for index, site in enumerate(body.of("site_id")) if body.lines[index].figures}
+    columns = reader.context.contract.columns
     read = [column.at for column in (*body.fields.values(), *body.figures)]
     for index in body.kept:
         line = body.lines[index]
@@ -129,13 +132,17 @@ def leave_out_notes(body: Body, reader: Headings, header: tuple[str, ...], *, is
         else:
             # A lone short word may be a record that has lost the rest of its cells.
             is_sentence = len(own) == 1 and re.search(r"[。:：]|\S \S+ \S|.{25}", min(own))
-            is_note = bool(is_sentence) or any(pattern("note").search(text) for text in own)
+            needed = (name for name in body.fields if name in columns and not columns[name].nullable)
+            is_whole = len(own) > 1 and all(line.cells[body.fields[name].at] for name in needed)
+            is_note = bool(is_sentence) or (not is_whole and any(pattern("note").search(text) for text in own))
         if is_note:
             body.leave_out([index], DROPPED, next(at for at, text in enumerate(line.cells) if text))
 
 
-def check_totals(body: Body, quantities: list[Column]) -> None:
+def mismatches(body: Body, quantities: list[Column]) -> Iterator[Doubt]:
     """Report a total that is not the sum of any run of the rows that were read, where they are of one fuel and unit."""
+    if not any(kind == TOTAL for kind, _ in body.left_out.values()):
+        return
     kept = body.kept
     is_alike = all(len({body.of(name)[index] for index in kept}) < 2 for name in ("fuel", "unit", "charge_type"))
     if not is_alike or any(kind == DROPPED and body.has_figure(index) for index, (kind, _) in body.left_out.items()):
@@ -160,7 +167,7 @@ def check_totals(body: Body, quantities: list[Column]) -> None:
                     "stated": f"{value:,.10g}",
                     "read": f"{sum(above):,.10g}",
                 }
-                body.doubts.append(Doubt("total_mismatch", details, rows=body.rows([index])))
+                yield Doubt("total_mismatch", details, rows=body.rows([index]))
                 return
 
 

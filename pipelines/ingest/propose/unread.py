@@ -14,8 +14,10 @@ from fuelswitch.schemas.inputs import FUEL_SPECS, PRICES
 from fuelswitch.schemas.words import fold, nearest
 
 # Beside others of their kind, these are left out on purpose.
-_SPARE = (*TIME_FIELDS, "days", "tax_amount", "meter_reading", "previous_reading", "meter_multiplier", "charge_type")
-_SPARE += ("opening_stock", "closing_stock", "used_quantity", "unit", "tax_basis")
+_SPARE = (
+    *(*TIME_FIELDS, "days", "tax_amount", "meter_reading", "previous_reading", "meter_multiplier", "charge_type"),
+    *("opening_stock", "closing_stock", "used_quantity", "unit", "tax_basis"),
+)
 
 
 def doubts_about(unread: list[Column], names: set[str], reader: Headings, *, is_across: bool) -> Iterator[Doubt]:
@@ -35,10 +37,10 @@ def doubts_about(unread: list[Column], names: set[str], reader: Headings, *, is_
             )
             if name not in names and not is_spare and (heading.ranks[0][1] != CUE or name == "heating_value"):
                 yield _about_column("not_read.column", heading.text, name)._replace(field=None)
-        elif name := looks_like(column, names, reader):
-            yield _about_column("missing_column.unrecognised", heading.text, name)
-        elif name := _misspelt(heading.text, names, reader):
-            yield _about_column("not_read.column", heading.text, name)._replace(field=None)
+        elif likely := looks_like(column, names, reader):
+            yield _about_column("missing_column.unrecognised", heading.text, likely)
+        elif near := _misspelt(heading.text, names, reader):
+            yield _about_column("not_read.column", heading.text, near)._replace(field=None)
 
 
 def _about_side_table(column: Column, names: set[str], reader: Headings) -> Doubt | None:

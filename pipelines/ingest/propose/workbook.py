@@ -35,8 +35,8 @@ def plan_file(sheets: Sequence[Sheet], file: str, tables: Sequence[TableRecipe],
     wanted = reader.lexicon.settings.sheets or ()
     listed = [sheet.name for sheet in sheets if any(_matches(name, sheet.name) for name in wanted)]
     if wanted and not listed and len(sheets) > 1 and reader.is_purchases:
-        names = ", ".join(sheet.name or "" for sheet in sheets)
-        return [SheetPlan(None, doubts=[Doubt("unreadable_file.no_sheet", {"sheets": names})])]
+        details = {"sheets": ", ".join(sheet.name or "" for sheet in sheets)}
+        return [SheetPlan(None, doubts=[Doubt("unreadable_file.no_sheet", details)])]
     plans, outlines = [], {}
     for sheet in sheets:
         own = [table for table in tables if table.sheet is None or _matches(table.sheet, sheet.name)]

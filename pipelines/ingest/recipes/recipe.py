@@ -68,6 +68,8 @@ class TableRecipe:
     totals: tuple[Match, ...] = ()
     drop_rows: tuple[int, ...] = ()
     total_rows: tuple[int, ...] = ()
+    # Columns that are filled down for `keep`, `drop` and `totals`, beside those that a field fills.
+    fill: tuple[int, ...] = ()
     ignore: tuple[int, ...] = ()
     zero: tuple[str, ...] = ()
     sign: int = 1

@@ -20,7 +20,19 @@ SETTING_KEYS = (
 _PLACE_KEYS = ("column", "header", "row", "above", "cell", "name")
 _MATCH_KEYS = ("keep", "drop", "totals")
 _TABLE_KEYS = (
-    *("sheet", "rows", "header_row", "values", "expect", *_MATCH_KEYS, "drop_rows", "total_rows", "ignore", "zero"),
+    *(
+        "sheet",
+        "rows",
+        "header_row",
+        "values",
+        "expect",
+        *_MATCH_KEYS,
+        "drop_rows",
+        "total_rows",
+        "fill",
+        "ignore",
+        "zero",
+    ),
     *("sign", "scale", "first_month", "years", "date_order", "skip_blanks"),
 )
 _MOST_ROWS = 50_000_000
@@ -55,7 +67,7 @@ def recipe_from_toml(text: str | bytes, path: str) -> Recipe:
             path=path,
         )
     except _Wrong as wrong:
-        raise Refusal("recipe.value", path=path, **wrong.details) from None
+        raise Refusal("recipe.value", None, path=path, **wrong.details) from None
 
 
 def _check_keys(written: Iterable[str], known: Iterable[str], path: str, within: str) -> None:
@@ -181,6 +193,7 @@ def _table(table: dict[str, Any], path: str) -> TableRecipe:
         totals=tuple(_matches("totals", table.get("totals", {}))),
         drop_rows=tuple(_row("drop_rows", row) for row in _list(table.get("drop_rows", []))),
         total_rows=tuple(_row("total_rows", row) for row in _list(table.get("total_rows", []))),
+        fill=tuple(_column("fill", at) for at in _list(table.get("fill", []))),
         ignore=tuple(at for span in _spans("ignore", table.get("ignore", [])) for at in span.within(2000)),
         zero=_texts("zero", table.get("zero", [])),
         sign=_one_of("sign", table, (1, -1), 1),
@@ -227,7 +240,7 @@ def _written(table: TableRecipe) -> dict[str, Any]:
         **{name: _written_place(place) for name, place in table.fields.items()},
         **{key: matches(getattr(table, key)) for key in _MATCH_KEYS},
         **{key: [row + 1 for row in getattr(table, key)] for key in ("drop_rows", "total_rows")},
-        "ignore": [letters(at) for at in table.ignore],
+        **{key: [letters(at) for at in getattr(table, key)] for key in ("fill", "ignore")},
         "zero": list(table.zero),
         **{key: getattr(table, key) for key in ("sign", "scale") if getattr(table, key) != 1},
         **{key: getattr(table, key) for key in ("first_month", "years", "date_order", "skip_blanks")},
