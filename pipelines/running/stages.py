@@ -1,4 +1,4 @@
-"""The one list of stages. A `Runner` decides how they are called: in order here, or as Prefect tasks in `flows.py`."""
+"""The one list of stages. A `Runner` decides how they are called: in order here, or as Prefect tasks in a flow."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
