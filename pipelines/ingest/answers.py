@@ -101,6 +101,10 @@ def answers_to(
     elif key in ("bad_date.which_year", "bad_date.named_year"):
         for kind in ("fiscal", "calendar"):
             yield Answer(say(f"answer.years.{kind}", lang), f'[[tables]]\nyears = "{kind}"\n', file)
+    elif key in ("conflicting_rows.sheet", "mixed_periods.sheet") and said["sheet"] not in (said["source_sheet"], "-"):
+        for left_out in (said["source_sheet"], said["sheet"], None):
+            sheets = [sheet for sheet in said["sheets_read"] if sheet != left_out]
+            yield Answer(say("answer.sheets", lang, sheets=", ".join(sheets)), f"sheets = {toml_value(sheets)}\n", file)
     elif code == "conflicting_rows" and said.get("other_file") not in (None, file):
         for new, old in ((file, said["other_file"]), (said["other_file"], file)):
             yield Answer(say("answer.holds", lang, file=new, other=old), f"replaces = {toml_value(old)}\n", new)

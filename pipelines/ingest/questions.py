@@ -77,6 +77,9 @@ def questions_of(
         said = dict(zip(blanks(key), row["details"], strict=True)) | row
         if other := said.get("other"):
             said["other_file"] = next((file for file in files if other.startswith(file)), None)
+        if key.endswith(".sheet"):
+            read = sources.filter(pl.col("read_as").is_not_null(), source_file=row["source_file"])
+            said["sheets_read"] = read["source_sheet"].to_list()
         # A recipe is for purchases, so the tables beside them are mended in their own files.
         has_recipe = row["table"] == "purchases" or key == "unreadable_file.archive"
         questions.append(

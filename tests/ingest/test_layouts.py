@@ -289,3 +289,39 @@ def test_a_layout_gives_its_records(read, name):
     text = (WITH_MONEY | WITHOUT_MONEY)[name] + "\n"
     result = read({"purchases/report.csv": text, "furnaces.csv": EN if "Kiln" in text else JA})
     assert records(result) == [(*row[:3], row[3] if name in WITH_MONEY else None) for row in RECORDS]
+
+
+USE = [["灯油(L)"], ["年月", "1号炉", "2号炉"], *([f"2024/{month}", 100 + month, 200 + month] for month in range(4, 9))]
+USED = sum(row[1] + row[2] for row in USE[2:])
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "key"),
+    [
+        ("工場計", [["年月", "灯油(L)"], ["2024/4", 308], ["2024/5", 310]], "not_read.aside_sheet"),
+        ("報告", USE, "not_read.summary"),
+        ("生産量", [["単位:t"], *USE[1:3]], "not_read.other_table"),
+        ("年別", [["炉", "燃料", "単位", "2024年度"], ["1号炉", "灯油", "L", 530]], "not_read.summary"),
+        ("熱量", [["灯油(GJ)"], USE[1], ["2024/4", 4, 7]], "not_read.summary"),
+    ],
+)
+def test_a_sheet_that_says_the_same_again_is_not_added(read, workbook, name, rows, key):
+    result = read({"purchases/川崎.xlsx": workbook({"実績": USE, name: rows}), "furnaces.csv": JA})
+    assert (sum(result.good("quantity")), result.keys) == (USED, [key])
+
+
+@pytest.mark.parametrize(
+    ("rows", "key"),
+    [
+        ([*USE[:-1], ["2024/8", 999, 208]], "conflicting_rows.sheet"),
+        ([USE[0], ["日付", "1号炉", "2号炉"], ["2024/4/1", 3, 7], ["2024/4/2", 4, 6]], "mixed_periods.sheet"),
+    ],
+)
+def test_two_sheets_that_may_hold_the_same_fuel_are_asked_about(read, workbook, rows, key):
+    assert read({"purchases/川崎.xlsx": workbook({"a": USE, "b": rows}), "furnaces.csv": JA}).keys == [key]
+
+
+def test_a_sheet_of_prices_gives_each_furnace_its_price(read, workbook):
+    prices = [["年月", "灯油単価(円/L)"], *([f"2024/{month}", 90 + month] for month in range(4, 9))]
+    result = read({"purchases/川崎.xlsx": workbook({"使用量": USE, "単価": prices}), "furnaces.csv": JA})
+    assert result.good("unit_price") == [90 + month for month in range(4, 9) for _ in range(2)]

@@ -35,6 +35,7 @@ def join_values(extracts: Sequence[Extract], context: Context) -> None:
     waiting = [(extract, measure, value) for extract in extracts for measure, value in extract.values]
     unknown: dict[tuple[int, str], list[int]] = {}
     # Stocks and readings may make records of their own, which money then joins.
+    for_all = [value for _, measure, value in waiting if measure == "unit_price" and not value.get("furnace_id")]
     for extract, measure, value in sorted(waiting, key=lambda entry: entry[1] not in QUANTITY_FIELDS):
         if is_part := measure == "amount_part":
             measure, value["amount"] = "amount", value.pop(measure)
@@ -60,10 +61,26 @@ def join_values(extracts: Sequence[Extract], context: Context) -> None:
                 alike.append((extract, value))
             elif measure == "amount" and not is_blank(value[measure].strip("0")):
                 unknown.setdefault((extracts.index(extract), ""), []).append(value["source_row"] - 1)
+    _share_prices(for_all, extracts, [name for name in key_names if name != "furnace_id"], fuel_of, context)
     for (at, measure), rows in unknown.items():
         details = {"source_value": measure, "line": toml_line(measure, "...")}
         doubt = Doubt("missing_column.measure", details, rows=tuple(dict.fromkeys(rows)))
         extracts[at].origin.doubts.append(doubt if measure else Doubt("not_read.lone_money", rows=(rows[0],)))
+
+
+def _share_prices(
+    prices: list[Record], extracts: Sequence[Extract], names: list[str], fuel_of: dict[str, str], context: Context
+) -> None:
+    """A fuel's price that names no furnace is that of each furnace."""
+
+    def key(record: Record) -> tuple[str | None, ...]:
+        return fuel_of.get(record.get("fuel") or ""), *map(record.get, names)
+
+    by_key = {key(price): price for price in prices}
+    for extract in extracts if prices else ():
+        for record in extract.records:
+            if "unit_price" not in record and (price := by_key.get(key(record))):
+                _move("unit_price", price, record, extract, context)
 
 
 def _move(measure: str, value: Record, record: Record, owner: Extract, context: Context) -> None:

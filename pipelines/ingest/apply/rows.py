@@ -172,6 +172,8 @@ def _with_fates(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     is_faulty = faults.rows(rows.height)
     is_ignored = is_faulty & False
+    if block.has("day") and is_faulty.any():  # a form has a 31st in every month
+        is_ignored = faults.rows(rows.height, "month") & (rows["quantity"] == 0).fill_null(False)
     for name in ("fuel", "furnace_id", "site_id"):
         may_ignore = name == "fuel" or context.has_periods
         if may_ignore and block.has(name) and (is_named := (rows[name] == IGNORE).fill_null(False)).any():

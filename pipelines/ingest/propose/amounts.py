@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.arithmetic import includes, is_product, is_sum, is_taxed_copy
 from fuelswitch.pipelines.ingest.propose.columns import Column
-from fuelswitch.pipelines.ingest.propose.headings import OUR_NAME, USUAL_WORD, WEAK_WORD, Headings
+from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Headings
 
 
 class Cost(NamedTuple):
@@ -58,7 +58,8 @@ def cost_of(
         best, is_rival = (products[0], False) if len(products) == 1 else (best, True)
     is_variable = bool(quantity and price and len(price) == 1 and is_product(best, quantity[0], price[0]))
     # `Gas cost` beside a standing charge is the rest of the bill, and `Amount` all of it.
-    is_variable |= ranks[best] > USUAL_WORD and not pattern("grand_sum").search(best.heading.text)
+    is_taxed_alone = bool(tax) and includes(best, tax[0], reader.lexicon.settings.tax_rate_pct) is not None
+    is_variable |= ranks[best] == CUE and not is_taxed_alone and not pattern("grand_sum").search(best.heading.text)
     added = (
         [*(part for part in parts if not _is_main(part)), *fixed] if is_variable and not best.heading.is_total else []
     )

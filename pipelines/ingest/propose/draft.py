@@ -37,12 +37,12 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
         for each in series
         for n, columns in each.figures.columns.items()
         for c in columns
-        if n != "unit_price" or not layout.across.names
+        if n != "unit_price" or not (layout.across.names and each.figures.main)
     ]
     others = [column for column in layout.columns if column not in read and column not in fields.values()]
     others = [c for c in others if reader.lexicon.own("columns", c.heading.text) != IGNORE]
     body = Body(lines, fields, others, list(dict.fromkeys(summed)))
-    is_single = all(sum(name != "unit_price" for name in each.figures.columns) == 1 for each in series)
+    is_single = all(_has_one_figure(each) for each in series)
     is_wide = bool(layout.across.names)
     quantity = None if len(series) > 1 else series[0].figures.main
     columns = measure_columns(body, reader) if reader.has_periods and (is_wide or is_single) else []
@@ -87,6 +87,12 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
         or series[0].figures.is_generic
     )
     return draft
+
+
+def _has_one_figure(series: Series) -> bool:
+    """A price beside a quantity may be all the row's, and so does not count."""
+    columns = series.figures.columns
+    return sum(len(found) for name, found in columns.items() if name != "unit_price" or len(columns) == 1) == 1
 
 
 def _names_amounts(columns: list[Column], reader: Headings) -> bool:

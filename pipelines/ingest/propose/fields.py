@@ -20,6 +20,7 @@ from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import NO_UNIT, Place
 from fuelswitch.pipelines.ingest.values.rate_units import rate_of
 from fuelswitch.pipelines.ingest.values.times_in_text import time_in
+from fuelswitch.schemas.words import fold
 
 _BASES = {True: "included", False: "excluded"}
 
@@ -79,7 +80,8 @@ def _furnace(text: str, column: Column, body: Body, reader: Headings) -> str | N
         return None
     if label.furnace:
         is_respelt = len(plain(text)) <= len(label.furnace) + 1 and column.heading.text == "furnace_id"
-        return label.furnace if _is_explained(label) and not is_respelt else None
+        is_bare = fold(pattern("code_beside").sub("", plain(text))) == fold(label.furnace)
+        return label.furnace if (is_bare or _is_explained(label)) and not is_respelt else None
     # In a column that also names figures and fuels, those lines belong to the furnace above.
     return (
         ""
@@ -92,6 +94,8 @@ def _fuel(text: str, column: Column, body: Body, reader: Headings) -> str | None
     label, lexicon = reader.of(text), reader.lexicon
     if not reader.is_purchases or lexicon.fuel_and_unit(text)[0]:
         return None
+    if (bare := pattern("container").sub("", plain(text)).strip()) and lexicon.fuel_and_unit(bare)[0]:
+        return bare
     if label.fuel and (label.is_known or label.ranks or label.furnace):
         return label.fuel
     return (

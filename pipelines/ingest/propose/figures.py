@@ -110,6 +110,9 @@ def figures_of(
             beside = [(CUE, column) for column in unnamed if column.at == unit.at - 1]  # a number and its unit
             found |= {"quantity": beside} if beside and not found.keys() & {"meter_reading"} else {}
         _use_beside_stocks(found)
+        if "quantity" in found and "amount" not in found:  # `Net` or `税抜` beside a quantity
+            sums = [c for c in unnamed if c.heading.includes_tax is not None or c.heading.text.casefold() == "net"]
+            found |= {"amount": [(BY_PLACE, column) for column in sums]} if sums else {}
         _add_bare_total(found, columns)
     is_only_one = reader.is_purchases and has_unit and len(unnamed) == 1
     if unnamed and not found.keys() & {*QUANTITY_FIELDS} and (is_across or is_only_one):
@@ -204,6 +207,11 @@ def _chosen(
     if name == "quantity" and len(entries) > 1 and best[0] >= OUR_NAME and reader.is_purchases:
         if restated := _one_of_two_units([column for _, column in entries], reader):
             return [restated]
+        if (
+            all(pattern("part_of_use").search(c.path[-1][1].text) for _, c in entries)
+            and len({c.heading.unit for _, c in entries}) == 1
+        ):
+            return [column for _, column in entries]
         prices, amounts = ([column for _, column in found.get(other, ())] for other in ("unit_price", "amount"))
         proved = [c for _, c in entries if any(is_product(a, c, p) for a in amounts for p in prices)]
         if len(proved) == 1:

@@ -207,7 +207,8 @@ class Headings:
         if key in self._ranks:
             return Heading(ranks=self._ranks[key])
         if key in listed("totals"):
-            return Heading(is_total=True)
+            half = sole_reading(word, "month", lexicon.as_of.year) if is_alone and key.endswith("期") else None
+            return Heading(is_total=True, when=half)
         if key in listed("asides"):
             return Heading(is_aside=True)
         if tax := meanings("words", "tax").get(key):

@@ -48,8 +48,7 @@ def labels_of(columns: list[Column], reader: Headings) -> Labels:
             proved &= {"unit"}  # a list of names to the right of the table is not part of it
         for name in {*by_header, *proved}:
             is_refuted = name not in proved and proved and (name in ("fuel", "furnace_id", "site_id", "charge_type"))
-            # `Item` may as well head the names of figures.
-            is_refuted = is_refuted or (name not in proved and is_weak(column, name) and _names_figures(column, reader))
+            is_refuted = is_refuted or (name not in proved and by_header[name] and _cannot_be(name, column, reader))
             if not is_refuted:
                 rank = by_header.get(name, _BY_VALUES)
                 entries.setdefault(name, []).append(
@@ -76,12 +75,23 @@ def labels_of(columns: list[Column], reader: Headings) -> Labels:
     return labels
 
 
-def _names_figures(column: Column, reader: Headings) -> bool:
+def _cannot_be(name: str, column: Column, reader: Headings) -> bool:
+    """Whether the cells belie the header: `Item` may head the names of figures, and `Main meter` quantities."""
+    if name == "day":
+        return column.is_figure and any(number % 1 or number > 31 for number in column.numbers if number)
+    if name in ("meter_id", "submeter_of"):
+        return (
+            column.is_figure
+            and len(column.counts) == len(column.cells) > (name == "meter_id") * 11 + 1
+            and "_" not in column.heading.text
+        )
+
     def is_figure(text: str) -> bool:
         label = reader.of(text)
         return not label.fuel and (label.is_aside or any(not _is_label(name, reader) for name, _ in label.ranks))
 
-    return reader.is_purchases and len(column.counts) < 30 and column.share(is_figure) > 0.6
+    may_name_figures = name in ("fuel", *TIME_FIELDS) or is_weak(column, name)
+    return reader.is_purchases and may_name_figures and len(column.counts) < 30 and column.share(is_figure) > 0.6
 
 
 def _variety(name: str, column: Column, reader: Headings) -> int:

@@ -10,7 +10,7 @@ from fuelswitch.pipelines.ingest.propose.figures import IN_UNIT, figures_named
 from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
 from fuelswitch.pipelines.ingest.propose.row_kinds import report
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, toml_line
-from fuelswitch.pipelines.ingest.recipes.recipe import Place
+from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, Place
 
 _MEASURES = ("unit_price", "amount", "tax_amount", *reversed(IN_UNIT))
 
@@ -65,6 +65,7 @@ def measures_by_row(body: Body, columns: list[Column], reader: Headings) -> dict
             strange = (at for at, label in labels[: len(columns)] if label.unknown_name and not label.says_something)
             unknown += [(index, at) for at in strange if at in [c.at for c in columns]][:1]
     _keep_net_wholes(body, found, columns)
+    _keep_own_units(body, found, columns, reader)
     # An unknown label is not taken for fuel where its column names the quantity in so many words.
     for at in {at for _, at in unknown}:
         lines = [index for index, other in unknown if other == at]
@@ -94,6 +95,20 @@ def _keep_net_wholes(body: Body, found: dict[int, RowMeasure], columns: list[Col
     if columns:
         spare = [index for index, row in amounts.items() if (row.is_part, row.tax == "included") != best]
         body.leave_out(spare, DROPPED, columns[-1].at)
+
+
+def _keep_own_units(body: Body, found: dict[int, RowMeasure], columns: list[Column], reader: Headings) -> None:
+    """A row in GJ under one of the same furnace and fuel in litres or tonnes says the same again."""
+    labels = [body.of(name) for name in body.fields if name in ("site_id", "furnace_id", *TIME_FIELDS)]
+    units, fuels = body.of("unit"), body.of("fuel")
+    rows: dict[tuple[str | None, ...], dict[bool, list[int]]] = {}
+    for index, row in found.items():
+        if row.measure in (None, "quantity") and body.has_figure(index) and (unit := row.unit or units[index]):
+            key = (reader.of(fuels[index]).fuel, *(texts[index] for texts in labels))
+            rows.setdefault(key, {}).setdefault(reader.lexicon.unit(unit) in ("MJ", "GJ", "TJ"), []).append(index)
+    shown = body.fields.get("unit") or next(iter(columns), None) or body.fields.get("fuel")
+    for by_heat in (by_heat for by_heat in rows.values() if len(by_heat) == 2):
+        body.leave_out(by_heat[True], DROPPED, shown.at if shown else None)
 
 
 def _is_aside(label: Heading, reader: Headings, *, is_named: bool) -> bool:

@@ -103,6 +103,8 @@ def with_caption(stated: Mapping[str, str], captions: list[Line], reader: Headin
         if "measure" in said or ("furnace_id" in said and result.get("measure_from") == "furnace"):
             result.pop("measure", None)
             result["measure_from"] = "furnace" if "furnace_id" in said else "caption"
+        if "unit" in said or "measure" in said:
+            result.pop("crude_equivalent", None)
         if "money" in said and "unit" not in said:
             said.setdefault("measure", "amount")
         if said.get("measure") == "aside":

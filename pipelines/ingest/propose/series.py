@@ -73,6 +73,16 @@ def series_of(columns: list[Column], labels: Labels, reader: Headings, *, has_un
         if len(owners) == 1:
             owners[0].columns += series.columns
             owners[0].figures = figures_of(owners[0].columns, labels, reader, is_across=True, has_unit=True)
+    has_cost = any(series.figures.columns.keys() & {"amount", "unit_price"} for series in whole)
+    if whole and not has_cost and not whole[0].said.keys() & {*TIME_FIELDS}:
+        money = (
+            c
+            for c in plain_columns
+            if c.counts and any(name == "amount" for name, _ in figures_named(c.heading, reader))
+        )
+        across.doubts += [Doubt("not_read.shared_money", {"source_column": column.heading.text}) for column in money][
+            :1
+        ]
     across.series = whole or [series for series in groups.values() if series.figures.columns] or [Series(Figures())]
     return across
 
@@ -118,7 +128,11 @@ def _keys(
         and not c.heading.is_aside
         and (c.is_figure or not c.counts or c.heading.when or c.heading.fuel or c.heading.furnace)
     ]
-    parts = [column for column in usable if not column.heading.is_total]
+    # 上期 is a total beside its months, and a time without them.
+    has_finer = any(
+        c.heading.when and not c.heading.is_total and (c.heading.when.month or c.heading.when.part) for c in usable
+    )
+    parts = [c for c in usable if not c.heading.is_total or (c.heading.when and c.heading.when.part and not has_finer)]
     named = [
         c for c in parts
         if any(n == "quantity" and rank < CUE for n, rank in figures_named(c.heading, reader))
@@ -177,7 +191,7 @@ def _add_unknown_names(keys: dict[Column, Said], labels: Labels, across: Across,
                 and len(siblings[name]) > 1
             ):
                 del keys[column]
-            elif pattern("other_user").search(label.text) or pattern("other_goods").search(label.text):
+            elif any(pattern(kind).search(label.text) for kind in ("other_user", "other_goods", "remainder")):
                 key = (
                     "not_read.other_goods"
                     if name == "fuel" and not pattern("other_user").search(label.text)

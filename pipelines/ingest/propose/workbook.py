@@ -10,9 +10,10 @@ from fuelswitch.pipelines.ingest.propose.completion import completed
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.propose.names import Location, sheet_label
 from fuelswitch.pipelines.ingest.propose.regions import SEARCHED_ROWS
+from fuelswitch.pipelines.ingest.propose.repeats import copies, is_summary, months_beside_days
 from fuelswitch.pipelines.ingest.propose.sheet import outline_of, proposals_for
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, Proposal
-from fuelswitch.pipelines.ingest.recipes.recipe import QUANTITY_FIELDS, TIME_FIELDS, YEAR_FIELDS, TableRecipe
+from fuelswitch.pipelines.ingest.recipes.recipe import QUANTITY_FIELDS, TIME_FIELDS, Span, TableRecipe
 
 
 @dataclass
@@ -62,7 +63,8 @@ def plan_file(sheets: Sequence[Sheet], file: str, tables: Sequence[TableRecipe],
         plans[0].doubts.append(Doubt("not_read.recipe_sheet", details))
     _skip_lists(plans, file, reader)
     if reader.has_periods:
-        _skip_summaries(plans)
+        _skip_asides(plans)
+        _skip_repeats(plans, reader)
     return plans
 
 
@@ -123,27 +125,14 @@ def _skip_lists(plans: list[SheetPlan], file: str, reader: Headings) -> None:
         plan.proposals[0] = replace(first, doubts=(*first.doubts, Doubt("not_read.only_money", details)))
 
 
-def _grain(table: TableRecipe) -> int:
-    times = table.fields.keys() & {*TIME_FIELDS}
-    return (
-        0
-        if not times
-        else 1
-        if times <= {*YEAR_FIELDS}
-        else 2
-        if times <= {*YEAR_FIELDS, "quarter"}
-        else 4
-        if times & {"date", "day"}
-        else 3
-    )
-
-
-def _skip_summaries(plans: list[SheetPlan]) -> None:
-    """A sheet of totals, a budget or an example would be added to the records beside it, as would yearly sums."""
+def _skip_asides(plans: list[SheetPlan]) -> None:
+    """A sheet of totals, a budget or an example would be added to the records beside it."""
 
     def is_aside(plan: SheetPlan) -> bool:
         label = sheet_label(plan.name or "")
-        return not plan.is_wanted and bool(pattern("aside_sheet").search(label) or pattern("whole").search(label))
+        return not plan.is_wanted and any(
+            pattern(kind).search(label) for kind in ("aside_sheet", "spare_sheet", "whole", "total")
+        )
 
     records = [found for plan in plans if not is_aside(plan) for found in plan.proposals if has_quantities(found.table)]
     years = {year for found in records for year in found.years}
@@ -155,23 +144,39 @@ def _skip_summaries(plans: list[SheetPlan]) -> None:
             named = sheet_label(plan.name or "") != plain(plan.name or "")
             if is_plan or not ((own and years and not own & years) or (named and _is_named_apart(plan, plans))):
                 plan.skip("not_read.aside_sheet")
+
+
+def _skip_repeats(plans: list[SheetPlan], reader: Headings) -> None:
+    """Tables that sum up, restate or copy others. A copy that differs is a question."""
+    owned = [
+        (plan, found, plan.grid)
+        for plan in plans
+        for found in plan.proposals
+        if plan.grid and has_quantities(found.table)
+    ]
+    if len(owned) < 2:
+        return
+    tables, every = [(found, grid) for _, found, grid in owned], [found for _, found, _ in owned]
+    doubts = {
+        at: Doubt("mixed_periods.sheet", {"sheet": every[other].table.sheet or "-"})
+        for at, other in months_beside_days(tables)
+    }
+    spare = {at for at, found in enumerate(every) if at not in doubts and is_summary(found, every, reader.lexicon)}
+    rest = [at for at in range(len(tables)) if at not in spare]
+    for copy, original, is_exact in copies([tables[at] for at in rest]):
+        if is_exact:
+            spare.add(rest[copy])
+        else:
+            doubts[rest[copy]] = Doubt("conflicting_rows.sheet", {"sheet": every[rest[original]].table.sheet or "-"})
+    for at, (plan, found, _) in enumerate(owned):
+        if plan.is_wanted or found.is_stated:
             continue
-        for found in [] if plan.is_wanted else [found for found in plan.proposals if not found.is_stated]:
-            finer = [other for other in records if _grain(other.table) > _grain(found.table)]
-            subjects = {subject for other in finer for subject in other.subjects}
-            covered = {
-                year + step
-                for other in finer
-                for year in other.years
-                for step in (0, 1)[: 1 + ("year" in found.table.fields)]
-            }
-            if finer and found.subjects <= subjects and found.years <= covered and has_quantities(found.table):
-                plan.proposals.remove(found)
-                plan.doubts += (
-                    []
-                    if any(d.key == "not_read.summary" for d in plan.doubts)
-                    else [Doubt("not_read.summary", rows=(found.table.rows.first,) if found.table.rows else ())]
-                )
+        if at in spare:
+            plan.proposals.remove(found)
+            if all(doubt.key != "not_read.summary" for doubt in plan.doubts):
+                plan.doubts.append(Doubt("not_read.summary", rows=((found.table.rows or Span(0)).first,)))
+        elif at in doubts:
+            plan.proposals[plan.proposals.index(found)] = replace(found, doubts=(*found.doubts, doubts[at]))
 
 
 def _is_named_apart(plan: SheetPlan, plans: list[SheetPlan]) -> bool:
