@@ -1,7 +1,7 @@
 """Captions inside a table, and what a later table takes over from the titles before it."""
 
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from fuelswitch.pipelines.ingest.containers.grid import is_error
@@ -129,6 +129,8 @@ def with_caption(stated: Mapping[str, str], captions: list[Line], reader: Headin
 
 def first_month_of(months: list[int | None], years: list[str]) -> int | None:
     """The month that a list such as 4月 ... 12月, 1月 ... 3月 begins its years with, if its year does not turn."""
+    # A year that is written once goes on over the blanks below it.
+    years = list(accumulate(years, lambda above, year: year or above))
     steps = [(a, b) for a, b in pairwise(zip(months, years, strict=True)) if a[0] and b[0]]
     if not any((a[0], b[0]) == (12, 1) and a[1] == b[1] for a, b in steps):
         return None
