@@ -359,7 +359,7 @@ RECORDS = table(
         **_figures(
             meter_reading="As written.",
             previous_reading="The row's own, or the reading of the row before.",
-            meter_multiplier="As written.",
+            meter_multiplier="The row's own, or the last one given for its meter.",
             opening_stock="The row's own, or the closing stock of the row before.",
             closing_stock="The row's own, or the opening stock of the row after.",
             used_quantity="As written.",
@@ -375,6 +375,9 @@ RECORDS = table(
         "quantity": column("number", "The use in `unit`; invoiced heat at its own heating value, or that of `as_of`."),
         "unit": _UNIT,
         "hhv_gj_per_unit": column("number", "The row's own heating value per `unit`, if it was used."),
+        "unit_price": column("number", "The price as read, without consumption tax, in `amount_currency`."),
+        "price_unit": column("unit", "What `unit_price` is per. Blank: `input_unit`."),
+        "tax_rate_pct": column("number", "The rate of the consumption tax that was taken off. Blank if none was."),
         "input_amount": column("number", "The amount as read, without consumption tax, in `amount_currency`."),
         "amount_currency": column("id", "Blank: the portfolio's."),
         **_figures(

@@ -69,6 +69,7 @@ _OPTIONAL = {
     "bought": column("number", "What the bill's amounts paid for, where that is not plainly `quantity`.", FINITE),
     "own_hhv": column("number", "The row's own heating value, per unit of the factor.", Check.gt(0)),
     "previous_reading": column("number", "The reading that was subtracted.", Check.ge(0)),
+    "meter_multiplier": column("number", "What the difference of the readings was multiplied by.", FINITE),
     "opening_stock": column("number", "The stock that was added.", Check.ge(0)),
     "closing_stock": column("number", "The stock that was subtracted.", Check.ge(0)),
 }

@@ -22,14 +22,15 @@ def record_fates(batch: Batch) -> pl.DataFrame:
     rows = with_price_basis(rows if rows["row"].is_sorted() else rows.sort("row"))
     own_hhv, has_amount = optional(rows, "own_hhv"), pl.col("amount").is_not_null()
     hhv = pl.coalesce(own_hhv, batch.of_stream("hhv_gj_per_unit"))
-    quantity = pl.col("quantity") * pl.when("is_heat").then(batch.of_stream("nominal_hhv") / hhv).otherwise(1)
-    as_used = ("previous_reading", "opening_stock", "closing_stock")
+    as_fuel = pl.when("is_heat").then(batch.of_stream("nominal_hhv") / hhv).otherwise(1)
+    as_used = ("previous_reading", "meter_multiplier", "opening_stock", "closing_stock")
     return rows.select(
         *("fate", "time_form", "period_start", "period_end", "amount"),
         *(optional(rows, name) for name in ("step", "related_row", "exchange_rate")),
         *(pl.coalesce(optional(rows, name), batch.of_row(name)) for name in as_used),
         batch.of_stream("unit"),
-        pl.when(has_amount).then(pl.col(FIXED, PRICED)),
-        quantity=pl.when(~has_step(rows, "tax", "balance", "total")).then(quantity),
+        pl.when(has_amount).then(FIXED),
+        pl.when(has_amount).then(pl.col(PRICED) * as_fuel),
+        quantity=pl.when(~has_step(rows, "tax", "balance", "total")).then(pl.col("quantity") * as_fuel),
         hhv_gj_per_unit=own_hhv,
     )

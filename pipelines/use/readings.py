@@ -25,7 +25,8 @@ def use_from_readings(rows: pl.DataFrame, batch: Batch) -> Changes:
 
     own_previous, before = pl.col("previous_reading"), pl.col("reading_before")
     read = read.with_columns(previous_reading=pl.coalesce(own_previous, pl.when(~pl.col("starts_meter")).then(before)))
-    difference = (_READING - own_previous) * pl.col("meter_multiplier").forward_fill().over(_METER).fill_null(1)
+    read = read.with_columns(pl.col("meter_multiplier").forward_fill().over(_METER))
+    difference = (_READING - own_previous) * pl.col("meter_multiplier").fill_null(1)
     is_stated = pl.col("quantity").is_not_null()
     is_first = ~is_stated & own_previous.is_null()
     read = _over_days_since(read, is_first).with_columns(
@@ -33,7 +34,9 @@ def use_from_readings(rows: pl.DataFrame, batch: Batch) -> Changes:
         quantity=pl.coalesce("quantity", difference.round(6) * pl.col("size")),
         step=pl.when(is_first).then(step_named("first_reading")).when(~is_stated).then(step_named("reading")),
     )
-    originals = read.select("time_form", "period_start", "quantity", "step", "previous_reading", related_row="row")
+    originals = read.select(
+        "time_form", "period_start", "quantity", "step", "previous_reading", "meter_multiplier", related_row="row"
+    )
     copies = copies.rename({"quantity": "stated"}).drop(originals.drop("related_row").columns, strict=False)
     copies = copies.join(originals, on="related_row").with_columns(quantity=pl.coalesce("stated", "quantity"))
     changed = with_time_keys(pl.concat([read, copies], how="diagonal")).sort("slot", "row")
@@ -90,6 +93,6 @@ def _over_days_since(rows: pl.DataFrame, is_first: pl.Expr) -> pl.DataFrame:
 
 STEP = Step(
     use_from_readings,
-    step_contract("readings", "previous_reading", "related_row", "step"),
+    step_contract("readings", "previous_reading", "meter_multiplier", "related_row", "step"),
     needs=("meter_reading",),
 )

@@ -100,8 +100,11 @@ def _foreign(
 
 
 def without_tax(block: Block, values: dict[str, pl.Series], context: Context) -> dict[str, pl.Series]:
-    """Each sum that includes tax, less the row's own tax, else its own rate, else the setting's."""
-    settings, net = context.lexicon.settings, {}
+    """Each sum that includes tax, less the row's own tax, else its own rate, else the setting's.
+
+    `tax_rate_pct` becomes the rate that was taken off the row's amount, or else off its price.
+    """
+    settings, net, rates = context.lexicon.settings, {}, {}
     rate = (
         values["tax_rate_pct"].fill_null(settings.tax_rate_pct) if "tax_rate_pct" in values else settings.tax_rate_pct
     )
@@ -125,4 +128,11 @@ def without_tax(block: Block, values: dict[str, pl.Series], context: Context) ->
                 share = pl.when(total != 0).then(1 - pl.lit(values["tax_amount"]) / total).fill_null(share)
             included = pl.coalesce(*map(pl.lit, bases), pl.lit(by_default))
             net[name] = block.column(pl.when(included).then(gross * share).otherwise(gross))
+            rates[name] = pl.when(included, gross.is_not_null(), share > 0).then((100 / share - 100).round(9))
+    if context.is_purchases and (rates or "tax_rate_pct" in values):
+        taken = pl.coalesce(rates.get(name, pl.lit(None, pl.Float64)) for name in ("amount", "unit_price"))
+        # A rate that is out of range stays as written, so that the contract reports it.
+        is_wrong = ~pl.lit(rate).is_between(0, 100)
+        taken = pl.when(is_wrong).then(pl.lit(rate)).when(taken.is_between(0, 100)).then(taken)
+        net["tax_rate_pct"] = block.column(taken.cast(pl.Float64))
     return net
