@@ -11,11 +11,11 @@ from fuelswitch.pipelines.ingest.recipes.toml_form import toml_value
 from fuelswitch.schemas.messages import Language, say
 from fuelswitch.schemas.words import nearest
 
-_FUELS = (
+USUAL_FUELS = (
     *("city_gas", "natural_gas", "lpg", "lng", "heavy_oil_a", "heavy_oil_c"),
     *("kerosene", "diesel", "coke", "steam_coal", "electricity"),
 )
-_UNITS = (
+USUAL_UNITS = (
     *("L", "kL", "kg", "t", "m3", "thousand m3", "Nm3", "thousand Nm3"),
     *("kWh", "MWh", "MJ", "GJ", "gal", "therm", "MMBtu", "short ton"),
 )
@@ -75,7 +75,7 @@ def answers_to(
     elif key == "missing_column.unrecognised":
         yield from words("columns", column, [name, IGNORE])
     elif key in ("missing_column.needed", "missing_column.or_default"):
-        yield from for_all("[defaults]\n", name, {"fuel": _FUELS, "unit": _UNITS}.get(name, ()))
+        yield from for_all("[defaults]\n", name, {"fuel": USUAL_FUELS, "unit": USUAL_UNITS}.get(name, ()))
         for header in (header for header in said["unused"].split(" | ") if header != "-"):
             yield from words("columns", header, [name])
     elif key == "missing_column.two_fuels":
@@ -86,11 +86,11 @@ def answers_to(
         line, _, choices = said["line"].partition("  # ")
         likely = choices.split(" / ") if choices else [line.rpartition(" = ")[2].strip('"')]
         yield from words(
-            "fuels", value, [*(fuel for fuel in likely if fuel != "..."), *([] if choices else _FUELS), IGNORE]
+            "fuels", value, [*(fuel for fuel in likely if fuel != "..."), *([] if choices else USUAL_FUELS), IGNORE]
         )
     elif key in ("unknown_unit.name", "unknown_unit.header"):
         likely = [said["line"].rpartition(" = ")[2].strip('"')]
-        yield from words("units", value.strip(), [*(unit for unit in likely if unit != "..."), *_UNITS])
+        yield from words("units", value.strip(), [*(unit for unit in likely if unit != "..."), *USUAL_UNITS])
     elif key == "unknown_furnace":
         yield from words("furnaces", said["furnace_id"], [*furnaces.get(site, ()), IGNORE])
     elif key == "unknown_furnace.site":

@@ -33,6 +33,8 @@ from fuelswitch.schemas.settings import Settings
 from fuelswitch.schemas.words import fold, nearest
 
 SETTINGS_FILE = "portfolio.toml"
+# Where the review page keeps the files that it replaces. Nothing in it is read or reported.
+REPLACED_FOLDER = "replaced"
 _CHUNK_ROWS = 850_000
 
 
@@ -68,9 +70,9 @@ def open_portfolio(path: Path, *, as_of: date | None = None, target_fuel: str | 
     """`path` is a folder, or a single file of purchases, which is read with the default settings."""
     if not path.exists():
         raise Refusal("portfolio.missing", path=path)
-    folder, on_disk = (path, list(_files(path))) if path.is_dir() else (path.parent, [path.name])
-    raw_names = {shown: name for name in on_disk if (shown := _shown(name)) != name}
-    names = [_shown(name) for name in on_disk] if path.is_dir() else []
+    folder, on_disk = (path, list(portfolio_files(path))) if path.is_dir() else (path.parent, [path.name])
+    raw_names = {shown: name for name in on_disk if (shown := shown_name(name)) != name}
+    names = [shown_name(name) for name in on_disk] if path.is_dir() else []
     register = Register()
     numbers = count()
     sources: list[dict[str, Any]] = []
@@ -103,7 +105,7 @@ def open_portfolio(path: Path, *, as_of: date | None = None, target_fuel: str | 
     lexicon = replace(lexicon, settings=resolved(lexicon, own_sets))
 
     files = _by_table([name for name in names if name != toml and name not in own_files.values()])
-    purchases = files.pop(PURCHASES.name, []) if path.is_dir() else [_shown(path.name)]
+    purchases = files.pop(PURCHASES.name, []) if path.is_dir() else [shown_name(path.name)]
     if not purchases:
         raise Refusal("portfolio.no_purchases", path=path, found=", ".join(names[:10]) or "-")
     by_file, found = recipes_by_file(recipes, purchases), []
@@ -182,7 +184,7 @@ def _chunks(portfolio: Portfolio) -> Iterator[Chunk]:
 def read_file(path: Path, contract: pa.DataFrameSchema) -> Table:
     """One file on its own, with the default settings."""
     context = Context(contract, Lexicon(Settings(), date.today()), Register(), Settings().currency)
-    return _read(path, _shown(path.name), context, count())
+    return _read(path, shown_name(path.name), context, count())
 
 
 def language_of(path: Path) -> Language:
@@ -203,7 +205,7 @@ def _read(path: Path, name: str, context: Context, numbers: Iterator[int]) -> Ta
     return chunk.table()
 
 
-def _shown(name: str) -> str:
+def shown_name(name: str) -> str:
     """A name as text. A zip file made on Japanese Windows leaves its names in CP932."""
     parts = []
     for part in map(os.fsencode, name.split("/")):
@@ -221,7 +223,7 @@ def _settings_bytes(path: Path) -> bytes:
         raise Refusal("portfolio.closed", path=path, reason=", ".join(fault.details.values())) from None
 
 
-def _files(folder: Path, prefix: str = "", above: frozenset[Path] = frozenset()) -> Iterator[str]:
+def portfolio_files(folder: Path, prefix: str = "", above: frozenset[Path] = frozenset()) -> Iterator[str]:
     """The folder's files and those under purchases/, in a fixed order. Any other folder is one name, ending in /."""
     try:
         entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
@@ -230,16 +232,18 @@ def _files(folder: Path, prefix: str = "", above: frozenset[Path] = frozenset())
     for entry in entries:
         if entry.name.startswith((".", "~$")) or entry.name.lower() in ("thumbs.db", "desktop.ini", "__macosx"):
             continue
+        if prefix + entry.name == REPLACED_FOLDER:
+            continue
         if not entry.is_dir():
             if entry.is_file() or entry.is_symlink():
                 yield prefix + entry.name
-        elif not prefix and _table_named(entry.name) != PURCHASES.name and entry.name.lower() != RECIPES_FOLDER:
+        elif not prefix and table_named(entry.name) != PURCHASES.name and entry.name.lower() != RECIPES_FOLDER:
             yield f"{entry.name}/"
         elif (real := Path(entry).resolve()) not in above:
-            yield from _files(Path(entry), f"{prefix}{entry.name}/", above | {real, folder.resolve()})
+            yield from portfolio_files(Path(entry), f"{prefix}{entry.name}/", above | {real, folder.resolve()})
 
 
-def _table_named(stem: str) -> str | None:
+def table_named(stem: str) -> str | None:
     return meanings("words", "tables").get(fold(stem))
 
 
@@ -253,7 +257,7 @@ def _by_table(names: list[str]) -> dict[str | None, list[str]]:
             )
             table = PURCHASES.name if is_read else None
         elif name.lower().endswith(SUFFIXES):
-            table = _table_named(name.rpartition(".")[0])
+            table = table_named(name.rpartition(".")[0])
         files.setdefault(table, []).append(name)
     return files
 

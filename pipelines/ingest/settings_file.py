@@ -36,12 +36,12 @@ def parsed_toml(data: bytes) -> dict[str, Any]:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         try:
-            return tomllib.loads(_mended(text))
+            return tomllib.loads(mended_toml(text))
         except (tomllib.TOMLDecodeError, RecursionError):
             raise Refusal("settings.syntax", reason=error) from None
 
 
-def _mended(text: str) -> str:
+def mended_toml(text: str) -> str:
     """Undo what a Japanese keyboard or a word processor does to TOML's signs, and quote keys such as 納入量."""
 
     def sign(found: re.Match[str]) -> str:

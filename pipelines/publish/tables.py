@@ -27,11 +27,14 @@ def write_parquet(table: pl.LazyFrame, path: Path) -> None:
         raise OSError(str(error)) from error
 
 
-def write_csv(table: pl.LazyFrame, path: Path) -> None:
-    text = pl.col(pl.String)
+def without_formulas(text: pl.Expr) -> pl.Expr:
+    """Put an apostrophe before any text that a spreadsheet would calculate."""
     is_formula = text.str.contains(f"^{_FORMULA}") & ~text.str.contains(_HARMLESS)
-    shown = pl.when(is_formula).then("'" + text).otherwise(text).name.keep()
-    table.with_columns(shown).sink_csv(path, include_bom=True)
+    return pl.when(is_formula).then("'" + text).otherwise(text).name.keep()
+
+
+def write_csv(table: pl.LazyFrame, path: Path) -> None:
+    table.with_columns(without_formulas(pl.col(pl.String))).sink_csv(path, include_bom=True)
 
 
 def scan_parquet(path: Path, contract: DataFrameSchema) -> pl.LazyFrame:

@@ -12,7 +12,7 @@ from fuelswitch.schemas.issue_table import locations, refusal
 from fuelswitch.schemas.issues import WARNINGS, findings, gathered
 from fuelswitch.schemas.messages import Language
 
-_ACCEPTABLE = [*WARNINGS, "unit_slip", "double_metered"]
+ACCEPTABLE = [*WARNINGS, "unit_slip", "double_metered"]
 _WHERE = pl.Schema(
     {"source": pl.UInt32(), "source_row": pl.UInt32(), "source_column": pl.Categorical(), "fate": inputs.FATE}
 )
@@ -72,7 +72,7 @@ def check_side_tables(portfolio: Portfolio, lang: Language) -> SideTables:
         raise refusal("refused.broken_table", gathered(found), sources, lang)
 
     accepted = tables["accepted"].filter(~pl.col("is_rejected")).with_columns(pl.col("code").str.to_lowercase())
-    unacceptable = accepted.filter(~pl.col("code").is_in(_ACCEPTABLE))
+    unacceptable = accepted.filter(~pl.col("code").is_in(ACCEPTABLE))
     found.append(findings(unacceptable, "bad_value.accepted", source_column="code", source_value=pl.col("code")))
     return SideTables(
         has_register=tables["furnaces"].height > 0,
@@ -84,7 +84,7 @@ def check_side_tables(portfolio: Portfolio, lang: Language) -> SideTables:
         generators=tables["generators"],
         options=tables["options"],
         targets=tables["targets"],
-        accepted=accepted.filter(pl.col("code").is_in(_ACCEPTABLE)),
+        accepted=accepted.filter(pl.col("code").is_in(ACCEPTABLE)),
         own_sets=own_sets,
         sources=sources,
         findings=gathered(found),
