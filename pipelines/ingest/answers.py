@@ -96,10 +96,12 @@ def answers_to(
     elif key == "unknown_furnace.site":
         sites = [*filter(None, [nearest(site, list(furnaces)[:5000])]), *list(furnaces)[:_MOST_SITES]]
         yield from words("sites", site, [*sites, IGNORE])
+    elif key == "missing_column.running_totals":
+        yield from for_all(table, "measure", ["meter_reading", "quantity"])
     elif key == "unallocated.no_shares":
         yield from for_all(table, "furnace_id", furnaces.get(site, ()))
-    elif key in ("bad_date.which_year", "bad_date.named_year"):
-        for kind in ("fiscal", "calendar"):
+    elif key in ("bad_date.which_year", "bad_date.named_year", "bad_date.fiscal_order"):
+        for kind in ("calendar",) if key.endswith("order") else ("fiscal", "calendar"):
             yield Answer(say(f"answer.years.{kind}", lang), f'[[tables]]\nyears = "{kind}"\n', file)
     elif key in ("conflicting_rows.sheet", "mixed_periods.sheet") and said["sheet"] not in (said["source_sheet"], "-"):
         for left_out in (said["source_sheet"], said["sheet"], None):

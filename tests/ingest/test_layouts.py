@@ -325,3 +325,23 @@ def test_a_sheet_of_prices_gives_each_furnace_its_price(read, workbook):
     prices = [["年月", "灯油単価(円/L)"], *([f"2024/{month}", 90 + month] for month in range(4, 9))]
     result = read({"purchases/川崎.xlsx": workbook({"使用量": USE, "単価": prices}), "furnaces.csv": JA})
     assert result.good("unit_price") == [90 + month for month in range(4, 9) for _ in range(2)]
+
+
+def test_months_in_no_order_keep_the_year_beside_them(read):
+    rows = "".join(f"2024,{month},kerosene,1\n" for month in ("Mar", "Dec", "Jan", "Jul", "Feb"))
+    assert {start[:4] for start in read(f"year,month,fuel,litres\n{rows}").good("period_start")} == {"2024"}
+
+
+def test_a_title_says_that_the_figures_are_readings_or_running_totals(read):
+    table = "\n日付,1号炉,2号炉\n2024/3/31,100,200\n2024/4/30,150,270\n"
+    readings, totals = (
+        read({"purchases/川崎.csv": title + table, "furnaces.csv": JA}) for title in ("灯油 指針(L)", "灯油 累計(L)")
+    )
+    assert readings.good("quantity", "meter_reading") == [(None, 100), (None, 200), (None, 150), (None, 270)]
+    assert totals.keys == ["missing_column.running_totals"]
+
+
+def test_the_further_lines_of_a_slip_have_its_date(read):
+    rows = "2024/4/1,灯油,1\n,LPG,2\n2024/4/9,灯油,3\n2024/4/20,灯油,4\n2024/5/1,灯油,5\n,LPG,6\n"
+    days = read(f"納品日,品名,数量(L)\n{rows}").good("period_start")
+    assert [day[5:] for day in days] == ["04-01", "04-01", "04-09", "04-20", "05-01", "05-01"]

@@ -148,6 +148,12 @@ def test_what_would_change_a_side_tables_meaning_is_not_passed_over(read, table,
     assert read({"purchases.csv": BILL, f"{table}.csv": text}, table=table).keys == [key]
 
 
+def test_a_factor_per_heat_and_a_heating_value_per_the_rows_unit(read):
+    specs = "燃料,単位,発熱量(MJ/単位),排出係数(t-CO2/GJ)\nA重油,L,39,0.066"
+    result = read({"purchases.csv": BILL, "fuel_specs.csv": specs}, table="fuel_specs")
+    assert result.good("hhv_gj_per_unit", "carbon_t_per_gj", "co2_t_per_unit") == [(0.039, 0.018, None)]
+
+
 def test_generation_in_megawatt_hours(read):
     files = {"purchases.csv": BILL, "generators.csv": "事業所,年度,燃料,数量,単位,発電量(MWh)\nA,2025,A重油,1,kL,4"}
     assert read(files, table="generators").good("generated_kwh") == [4000]

@@ -19,6 +19,8 @@ def rates_in(block: Block, context: Context) -> dict[str, Rate]:
 
 def in_own_unit(value: pl.Series, rate: Rate, unit: pl.Series | None, faults: Faults) -> pl.Series:
     """Per the unit in the column's name or, if that has none, per the row's `unit`."""
+    if rate.per is None:
+        return value * rate.scale
     written, wanted = pl.lit(rate.per), pl.lit(rate.column_per or unit)
     is_alike = (measure_of(written) == measure_of(wanted)) & (
         written.is_in(INVOICED) == wanted.cast(pl.String).is_in(INVOICED)

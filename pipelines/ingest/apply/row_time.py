@@ -42,6 +42,8 @@ class RowTime:
         when, settings = self._as_written(name, text, expected), self.lexicon.settings
         if self.years == "fiscal" and when.year and not when.month and name != "calendar_year":
             when = when._replace(is_fiscal=True)
+        if self.years == "calendar" and name != "fiscal_year":
+            when = when._replace(is_fiscal=False)
         is_shifted = settings.fiscal_year_named_for == "end" and settings.fiscal_year_start_month > 1
         if is_shifted and when.year and (when.is_fiscal or name == "fiscal_year") and not _SAYS_ITS_START.search(text):
             return when._replace(year=when.year - 1)

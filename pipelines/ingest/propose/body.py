@@ -7,7 +7,7 @@ from typing import Any
 
 from fuelswitch.pipelines.ingest.apply.places import filled
 from fuelswitch.pipelines.ingest.propose.columns import Column
-from fuelswitch.pipelines.ingest.propose.regions import Line
+from fuelswitch.pipelines.ingest.propose.lines import Line
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import YEAR_FIELDS, Match
 

@@ -11,7 +11,8 @@ from fuelswitch.pipelines.ingest.containers.grid import is_error
 from fuelswitch.pipelines.ingest.context import NUMERIC
 from fuelswitch.pipelines.ingest.lexicon import is_blank, pattern, plain
 from fuelswitch.pipelines.ingest.propose.headings import CUE, OWN_WORD, WEAK_WORD, Heading, Headings, joined
-from fuelswitch.pipelines.ingest.propose.regions import Line, Region, headings_in
+from fuelswitch.pipelines.ingest.propose.lines import Line, headings_in
+from fuelswitch.pipelines.ingest.propose.regions import Region
 from fuelswitch.pipelines.ingest.values.numerals import numeral
 
 _COMMA_DECIMAL = re.compile(r",[0-9]{1,2}\D*$|\.[0-9]{3},")

@@ -177,6 +177,7 @@ def _outright(
     figures = _figure_columns(own, head)
     alike = [found for found in near if figures & _figure_columns(found.table, head)]
     base = max(alike or near, key=lambda found: found.table.fields == own.fields, default=None)
+    headers = base.headers if base and headers else headers
     if base and (own.rows is None or len({found.table.rows for found in alike or near}) == 1):
         taken = _left_open(own, base.table)
         if not alike or bool(own.values) != bool(base.table.values):  # its figures are not the user's

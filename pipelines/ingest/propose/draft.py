@@ -9,8 +9,8 @@ from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.given import Needs
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.propose.layout import Layout
+from fuelswitch.pipelines.ingest.propose.lines import Line
 from fuelswitch.pipelines.ingest.propose.measure_rows import RowMeasure, measure_columns, measures_by_row
-from fuelswitch.pipelines.ingest.propose.regions import Line
 from fuelswitch.pipelines.ingest.propose.sections import first_month_of
 from fuelswitch.pipelines.ingest.propose.series import Series
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS
@@ -112,7 +112,10 @@ def _fill(body: Body, measures: list[Column], *, is_grouped: bool) -> None:
             continue
         if name in ("site_id", "furnace_id", "fuel", *TIME_FIELDS) or (name == "unit" and is_grouped):
             is_year = name in YEAR_FIELDS and bool(body.fields.keys() & {*TIME_FIELDS} - {*YEAR_FIELDS})
-            if body.is_written_once(column.at, is_grouped=is_grouped or is_year):
+            # A blank time, site or fuel has no meaning of its own, so many of them are a habit.
+            blanks = column.cells.count("")
+            is_habit = name != "furnace_id" and column.counts.total() > 2 and blanks > max(1, len(column.cells) // 7)
+            if body.is_written_once(column.at, is_grouped=is_grouped or is_year or is_habit):
                 body.fill(name, column.at)
     for column in measures:
         if body.is_written_once(column.at, is_grouped=True):

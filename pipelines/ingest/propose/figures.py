@@ -1,5 +1,6 @@
 """Which figure each column of numbers is, among those of one record."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -59,6 +60,8 @@ def figures_named(heading: Heading, reader: Headings) -> list[tuple[str, int]]:
         heading.money and not heading.unit and not reader.lexicon.multiple(heading.money)
     ):  # and `購入(千円)` an amount
         ranks = [("amount" if name == "quantity" and rank >= CUE else name, rank) for name, rank in ranks]
+    if "co2_t_per_unit" in dict(ranks) and re.search(r"(?i)co2\s*/\s*[GM]J", heading.unknown_note or ""):
+        ranks = [("carbon_t_per_gj", rank) for _, rank in ranks]  # a factor per heat, not per the row's unit
     late = BY_UNIT + WEAK_WORD // 2 if heading.is_total else 0
     return [
         (name, max(rank, late) if rank else rank)

@@ -9,8 +9,8 @@ from fuelswitch.pipelines.ingest.propose.body import Body
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.given import given_for
 from fuelswitch.pipelines.ingest.propose.headings import Headings
+from fuelswitch.pipelines.ingest.propose.lines import Line
 from fuelswitch.pipelines.ingest.propose.names import Location
-from fuelswitch.pipelines.ingest.propose.regions import Line
 from fuelswitch.pipelines.ingest.propose.tables import Tables
 from fuelswitch.pipelines.ingest.propose.unread import doubts_about
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, Proposal, toml_line
@@ -47,6 +47,12 @@ def finished(
             each.figures.columns["quantity"][0] for each in draft.series if "quantity" in each.figures.columns
         ]
         doubts += totals.mismatches(replace(draft.body, lines=lines), quantities)
+    labels = (
+        *tables.headers,
+        *(text for at, line in enumerate(lines) if at in draft.body.left_out for text in line.texts),
+    )
+    if "cumulative" in stated and draft.is_cross and not any(map(pattern("cumulative").search, labels)):
+        doubts.append(Doubt("missing_column.running_totals", {"said": stated["cumulative"]}, "measure"))
     proposals = []
     for recipe, texts in zip(tables.recipes, tables.texts, strict=True):
         table = replace(recipe, sheet=place.sheet, fields={**shared, **recipe.fields})

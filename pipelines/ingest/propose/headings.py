@@ -55,7 +55,7 @@ class Heading:
         return next((rank for other, rank in self.ranks if other == name), None)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=32)
 def headings_of(context: Context) -> "Headings":
     return Headings(context)
 

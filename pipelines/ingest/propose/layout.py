@@ -8,7 +8,8 @@ from typing import Any
 from fuelswitch.pipelines.ingest.propose.columns import Column, columns_of
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.propose.labels import Labels, labels_of
-from fuelswitch.pipelines.ingest.propose.regions import Line, Region, headings_in
+from fuelswitch.pipelines.ingest.propose.lines import Line, headings_in
+from fuelswitch.pipelines.ingest.propose.regions import Region
 from fuelswitch.pipelines.ingest.propose.sections import is_heading_total
 from fuelswitch.pipelines.ingest.propose.series import Across, series_of
 

@@ -38,7 +38,10 @@ def measure_columns(body: Body, reader: Headings) -> list[Column]:
     return [
         column
         for column in body.others
-        if not column.is_figure and column.at < edge and not pattern("passive").search(column.heading.text)
+        if not column.is_figure
+        and len(column.counts) <= 60
+        and column.at < edge
+        and not pattern("passive").search(column.heading.text)
         if any(names_figure(text) for text in set(body.texts(column.at)) if text)
     ]
 

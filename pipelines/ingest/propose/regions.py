@@ -1,33 +1,15 @@
 """Where the tables of a sheet are: each one's titles, header and body, stacked or side by side."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
-from typing import NamedTuple
+from itertools import pairwise
 
-from fuelswitch.pipelines.ingest.containers.grid import Row
-from fuelswitch.pipelines.ingest.context import NUMERIC
 from fuelswitch.pipelines.ingest.lexicon import is_blank, pattern, plain
 from fuelswitch.pipelines.ingest.propose.headings import CUE, WEAK_WORD, Heading, Headings
-from fuelswitch.pipelines.ingest.values.dates import When, sole_reading
+from fuelswitch.pipelines.ingest.propose.lines import Line, headings_in, is_pairs, line_of, names_labels
 
 SEARCHED_ROWS = 150
 _MOST_HEADER_ROWS = 6
-_DATED = re.compile(r"(19|20)[0-9]{2}([./]?[0-9]{1,2})?|[0-9]{1,2}\.20[0-9]{2}")
-
-
-class Line(NamedTuple):
-    """A row that is not blank. `figures` are the columns of its numbers, unless those are an `axis` of times."""
-
-    row: int
-    cells: Row
-    figures: tuple[int, ...]
-    axis: tuple[tuple[int, When], ...]
-
-    @property
-    def texts(self) -> list[str]:
-        return [text for text in dict.fromkeys(self.cells) if text]
 
 
 @dataclass(frozen=True)
@@ -39,43 +21,6 @@ class Region:
     body: list[Line]
     is_last: bool = True
     follows: bool = False
-
-
-def line_of(row: int, cells: Row, reader: Headings) -> Line:
-    is_figure = reader.is_figure
-    figures = tuple([at for at, text in enumerate(cells) if text.isdigit() or (text and is_figure(text))])
-    axis = _axis(cells, figures, reader) if figures and reader.has_periods else {}
-    return Line(row, cells, () if axis else figures, tuple(axis.items()))
-
-
-def _axis(cells: Row, figures: tuple[int, ...], reader: Headings) -> dict[int, When]:
-    """Bare numbers that run as months, days or years do."""
-    last, this_year = cells[figures[-1]], reader.lexicon.as_of.year
-    if len(last) <= 2 and all(len(cells[at]) <= 2 and cells[at].isdecimal() for at in figures):
-        run = [number for number, _ in groupby(int(cells[at]) for at in figures)]
-        if len(run) >= 12 and all(b == a % 12 + 1 for a, b in pairwise(run)) and max(run) == 12:
-            return {at: When(None, int(cells[at])) for at in figures}
-        if len(run) >= 28 and all(b == a + 1 or (b == 1 and a >= 28) for a, b in pairwise(run)) and max(run) <= 31:
-            return {at: When(None, None, int(cells[at])) for at in figures}
-    elif all(_DATED.fullmatch(cells[at]) for at in reversed(figures)):
-        times = {at: sole_reading(cells[at], "month", this_year) for at in figures}
-        years = [year for year, _ in groupby(when.year or 0 if when else 0 for when in times.values())]
-        is_run = all(abs(a - b) == 1 or b in years[:at] for at, (a, b) in enumerate(pairwise(years), 1))
-        if is_run and all(this_year - 30 <= year <= this_year + 10 for year in years):
-            # Beside a month, a furnace or a total, 2000 and 2001 are more likely quantities.
-            labels = [reader.of(text) for text in cells[: figures[0]] if text]
-            is_labelled = any(label.says_something and not label.ranks for label in labels) or (
-                len(figures) == 1 and len({*cells} - {""}) > 2
-            )
-            is_labelled |= len(years) == 1 and any(not _names_labels(label, reader) for label in labels)
-            if len(set(times.values())) > 2 or not is_labelled:
-                return {at: when for at, when in times.items() if when}
-    return {}
-
-
-def headings_in(line: Line, reader: Headings) -> list[Heading]:
-    axis, of = dict(line.axis), reader.of
-    return [Heading(text, when=axis[at]) if at in axis else of(text) for at, text in enumerate(line.cells)]
 
 
 def regions_of(lines: list[Line], reader: Headings) -> list[Region]:
@@ -107,14 +52,9 @@ def _within(line: Line, start: int, end: int, reader: Headings) -> Line:
 def _panel_starts(header: Line, reader: Headings) -> list[int]:
     """Tables stand side by side where the first header, that of the labels, comes again."""
     first = next(text for text in header.cells if text)
-    if not reader.has_periods or not _names_labels(reader.of(first), reader):
+    if not reader.has_periods or not names_labels(reader.of(first), reader):
         return []
     return [at for at, (before, text) in enumerate(pairwise(("", *header.cells))) if text == first != before]
-
-
-def _names_labels(heading: Heading, reader: Headings) -> bool:
-    names = () if heading.is_total else heading.ranks
-    return any(reader.kinds.get(name, "number") not in NUMERIC or name == "day" for name, _ in names)
 
 
 def _stacked(lines: list[Line], at: int, reader: Headings) -> Iterator[Region]:
@@ -145,7 +85,7 @@ def _figure_columns(lines: Sequence[Line], at: int, reader: Headings) -> set[int
     """The columns that hold figures in the first lines under a header, other than those that it names as labels."""
     below = [line for line in lines[at + 1 : at + 12] if line.figures][:4]
     columns = {column for line in below for column in line.figures}
-    return {c for c in columns if c in dict(lines[at].axis) or not _names_labels(reader.of(lines[at].cells[c]), reader)}
+    return {c for c in columns if c in dict(lines[at].axis) or not names_labels(reader.of(lines[at].cells[c]), reader)}
 
 
 def _score(lines: Sequence[Line], at: int, reader: Headings) -> float:
@@ -164,26 +104,6 @@ def _score(lines: Sequence[Line], at: int, reader: Headings) -> float:
     covered = {line.cells[column] for column in columns} - {""}
     is_over_figures = len(line.texts) > 1 and covered and sum(bool(line.cells[c]) for c in columns) * 2 >= len(columns)
     return score + (1.5 if is_over_figures and reader.is_purchases and not _has_data(line, columns, reader) else 0)
-
-
-def is_pairs(line: Line, reader: Headings) -> bool:
-    """Whether a line gives values beside their labels, as `工場名 | 川崎 | 単位 | kL` does."""
-    texts = line.texts
-    if len(texts) > 8 or not reader.has_periods:
-        return False
-    pairs = 0
-    for label, value in zip(texts[::2], texts[1::2], strict=False):
-        heading, said = reader.of(label), reader.of(value)
-        values = {"fuel": said.fuel, "unit": said.unit, "site_id": said.site, "furnace_id": said.furnace}
-        values |= dict.fromkeys(("fiscal_year", "year", "month", "period"), said.when)  # type: ignore[arg-type]
-        is_value = not said.ranks and any(values.get(name) for name, _ in heading.ranks)
-        is_value = is_value or plain(label).endswith(":")
-        if not is_value and (said.says_something and not (said.site or said.furnace or said.fuel)):
-            return False
-        if not is_value and heading.says_something and not heading.ranks:
-            return False
-        pairs += is_value
-    return pairs > 0 and (len(texts) % 2 == 0 or not reader.of(texts[-1]).says_something)
 
 
 def _first_header(lines: Sequence[Line], reader: Headings) -> int | None:
@@ -247,7 +167,7 @@ def _continues(line: Line, anchor: Line, columns: set[int], reader: Headings) ->
     ]
     for at, top, low in pairs:
         is_value = not low.ranks and (low.fuel or low.unit or low.price_unit or low.when or low.furnace or low.site)
-        if is_value and at not in columns and (_names_labels(top, reader) or (columns and at < min(columns))):
+        if is_value and at not in columns and (names_labels(top, reader) or (columns and at < min(columns))):
             return False
 
     def is_known(low: Heading) -> bool:

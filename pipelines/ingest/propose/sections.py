@@ -9,7 +9,7 @@ from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.arithmetic import is_close
 from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
 from fuelswitch.pipelines.ingest.propose.labels import Labels
-from fuelswitch.pipelines.ingest.propose.regions import Line
+from fuelswitch.pipelines.ingest.propose.lines import Line
 from fuelswitch.pipelines.ingest.propose.titles import stated_in
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS
 from fuelswitch.pipelines.ingest.values.numerals import number
@@ -51,7 +51,7 @@ def is_heading_total(body: list[Line], index: int, reader: Headings) -> bool:
         or line.figures[-1] == at
     ):
         return False
-    if not (kind := _kind(line.cells[at], reader)):
+    if len(line.figures) + 1 < sum(map(bool, line.cells)) or not (kind := _kind(line.cells[at], reader)):
         return False
     column, total = line.figures[-1], 0.0
     for other in body[index + 1 : index + 40]:
@@ -132,7 +132,10 @@ def first_month_of(months: list[int | None], years: list[str]) -> int | None:
     # A year that is written once goes on over the blanks below it.
     years = list(accumulate(years, lambda above, year: year or above))
     steps = [(a, b) for a, b in pairwise(zip(months, years, strict=True)) if a[0] and b[0]]
-    if not any((a[0], b[0]) == (12, 1) and a[1] == b[1] for a, b in steps):
+    turns = [a[1] == b[1] for a, b in steps if (a[0], b[0]) == (12, 1)]
+    # Months in no order say nothing of where a year begins.
+    is_in_order = sum(((b[0] or 0) - (a[0] or 0)) % 12 <= 1 for a, b in steps) >= 0.75 * len(steps)
+    if not (turns and all(turns) and is_in_order):
         return None
     first = next((b[0] for a, b in steps if a[1] != b[1]), steps[0][0][0])
     return None if first == 1 else first

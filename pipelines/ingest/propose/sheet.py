@@ -12,8 +12,9 @@ from fuelswitch.pipelines.ingest.lexicon import pattern
 from fuelswitch.pipelines.ingest.propose.finishing import finished
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.propose.layout import Layout, layout_of
+from fuelswitch.pipelines.ingest.propose.lines import Line, line_of
 from fuelswitch.pipelines.ingest.propose.names import Location, sheet_label
-from fuelswitch.pipelines.ingest.propose.regions import Line, Region, line_of, regions_of
+from fuelswitch.pipelines.ingest.propose.regions import Region, regions_of
 from fuelswitch.pipelines.ingest.propose.sections import sections_of, with_caption
 from fuelswitch.pipelines.ingest.propose.tables import tables_of
 from fuelswitch.pipelines.ingest.propose.titles import legend_in, noted_in, stated_in, time_named

@@ -8,11 +8,12 @@ from fuelswitch.pipelines.ingest.lexicon import pattern
 from fuelswitch.pipelines.ingest.propose.body import Body
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.draft import Draft, draft_of, first_month_down, needs_of
-from fuelswitch.pipelines.ingest.propose.fields import figure_fields, label_fields, row_measure_fields
+from fuelswitch.pipelines.ingest.propose.figure_fields import figure_fields, row_measure_fields
 from fuelswitch.pipelines.ingest.propose.given import Needs
 from fuelswitch.pipelines.ingest.propose.headings import Headings
+from fuelswitch.pipelines.ingest.propose.label_fields import label_fields
 from fuelswitch.pipelines.ingest.propose.layout import Layout
-from fuelswitch.pipelines.ingest.propose.regions import Line
+from fuelswitch.pipelines.ingest.propose.lines import Line
 from fuelswitch.pipelines.ingest.propose.series import Series
 from fuelswitch.pipelines.ingest.propose.unread import telling_column
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
@@ -20,7 +21,7 @@ from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, Place, Span,
 
 _MOST_EXPECTED = 8
 # What the titles say that bears on the figures. The rest is added when a table is finished.
-_ABOUT_FIGURES = ("unit", "money", "price_unit", "measure", "tax_basis", "price_tax_basis", "calendar")
+_ABOUT_FIGURES = ("unit", "money", "price_unit", "measure", "tax_basis", "price_tax_basis", "calendar", "is_fiscal")
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def _tables_of(layout: Layout, lines: list[Line], rows: Span, stated: Mapping[st
         header_row=layout.header[-1].row if layout.header else None,
         fill=tuple(sorted(body.filling - {column.at for column in body.fields.values()})),
         sign=draft.sign,
-        years="calendar" if "calendar" in stated else None,
+        years="calendar" if "calendar" in stated and not stated.get("is_fiscal") else None,
         first_month=first_month if needs.lacks_year else None,
         date_order=next((column.heading.date_order for column in dated if column.heading.date_order), None),
         zero=_zero_words(body) if reader.is_purchases else (),

@@ -92,6 +92,7 @@ def _kind_in(cells: Row, reader: Headings) -> dict[str, str]:
     line, found = " ".join(cells), dict[str, str]()
     for name in ("crude_equivalent", "net_heat", "calendar", "gas"):
         found |= {name: "yes"} if pattern(name).search(line) else {}
+    found |= {"is_fiscal": "yes"} if re.search(r"(?i)年度|fiscal|\bfy", line) else {}
     heading = re.sub(r"^\W*[0-9]+[.)]\s*", "", BRACKETED.sub(" ", cells[0])).strip()
     if (
         not reader.is_purchases
@@ -104,6 +105,9 @@ def _kind_in(cells: Row, reader: Headings) -> dict[str, str]:
     if pattern("other_table").search(heading) and not pattern("actuals").search(heading):
         is_use = pattern("use_word").search(heading) and not pattern("not_actual").search(heading)
         return found | {"measure": "quantity" if is_use else "aside"}
+    if pattern("readings").search(heading) and not pattern("use_word").search(heading):
+        return found | {"measure": "meter_reading"}
+    found |= {"cumulative": heading} if pattern("cumulative").search(heading) else {}
     cue = "quantity" if pattern("use_word").search(heading) else cue_in(heading)
     return found | (
         {"measure": cue} if cue in ("quantity", "amount", "unit_price") and not noted_in([(heading,)]) else {}

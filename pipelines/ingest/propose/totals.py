@@ -9,7 +9,7 @@ from fuelswitch.pipelines.ingest.propose.arithmetic import is_close, is_run_tota
 from fuelswitch.pipelines.ingest.propose.body import DROPPED, EMPTY, TOTAL, Body
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
 from fuelswitch.pipelines.ingest.propose.headings import Headings
-from fuelswitch.pipelines.ingest.propose.labels import time_kind
+from fuelswitch.pipelines.ingest.propose.time_columns import time_kind
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS
 from fuelswitch.schemas.words import fold, vocabulary

@@ -128,11 +128,15 @@ def _skip_lists(plans: list[SheetPlan], file: str, reader: Headings) -> None:
 def _skip_asides(plans: list[SheetPlan]) -> None:
     """A sheet of totals, a budget or an example would be added to the records beside it."""
 
+    def has_furnaces(plan: SheetPlan) -> bool:
+        return any("furnace_id" in found.table.fields for found in plan.proposals)
+
     def is_aside(plan: SheetPlan) -> bool:
         label = sheet_label(plan.name or "")
-        return not plan.is_wanted and any(
-            pattern(kind).search(label) for kind in ("aside_sheet", "spare_sheet", "whole", "total")
-        )
+        # A sheet named ALL may be the sum of the furnaces' sheets, or the list that they were taken from.
+        is_sum = not has_furnaces(plan) and any(map(has_furnaces, plans))
+        kinds = ("aside_sheet", "spare_sheet", *(("whole", "total") if is_sum else ()))
+        return not plan.is_wanted and any(pattern(kind).search(label) for kind in kinds)
 
     records = [found for plan in plans if not is_aside(plan) for found in plan.proposals if has_quantities(found.table)]
     years = {year for found in records for year in found.years}

@@ -10,7 +10,8 @@ class Rate(NamedTuple):
     """A header's `MJ/L`: a `scale` of 0.001 to the column's GJ, `per` L. A column may itself be per a fixed unit."""
 
     scale: float
-    per: str
+    # None where it is per the row's own unit.
+    per: str | None
     column_per: str | None
 
 
@@ -29,5 +30,7 @@ def rate_of(column: str, label: str | None, lexicon: Lexicon) -> Rate | None:
     if not per and (multiple := entry.get("multiples", {}).get(lexicon.unit(over))):
         return Rate(multiple, entry["units"][0], entry["units"][0])
     scale = next((scale for word, scale in entry.get("scales", {}).items() if fold(word) == fold(over)), None)
+    if scale and fold(per) in ("unit", "単位") and "per" not in entry:
+        return Rate(scale, None, None)
     unit = scale and lexicon.unit(per)
     return Rate(scale, unit, entry.get("per")) if scale and unit else None
