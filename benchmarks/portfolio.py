@@ -54,7 +54,7 @@ def _ids(number: pl.Expr) -> dict[str, pl.Expr]:
 
 def _register(furnaces: int) -> pl.DataFrame:
     number = pl.int_range(furnaces)
-    return pl.select(
+    return pl.DataFrame().select(
         **_ids(number),
         furnace_type=pl.lit(pl.Series(["heating", "melting", "drying"])).gather(number % 3),
         target_fuel=pl.lit("lng"),
