@@ -118,6 +118,25 @@ def test_a_replacement_shows_each_equation_that_applies(mixed, explain, furnace,
     assert set(equations(explain(mixed, "new", furnace))) == numbers
 
 
+@pytest.mark.parametrize(
+    ("case", "expected"),
+    [
+        ("bill-lines", "(12,000,000 JPY − 600,000 JPY) ÷ 120 thousand Nm3"),
+        ("tank-stock", "(10 kL + 160 kL − 70 kL) = 100 kL"),
+        ("meter-readings", "(620,000 Nm3 − 500,000 Nm3) ÷ 1,000"),
+        ("submeter-declared", "1,000,000 JPY × 9.5 thousand Nm3 ÷ 10 thousand Nm3"),
+        ("tax-rate-by-row", "6,480,000 JPY ÷ (1 + 8%)"),
+        ("cancel-and-rebill", "row 30: cancelled by an equal and opposite row (see purchases/a2.csv row 2)"),
+    ],
+)
+def test_each_step_from_records_to_use_is_shown(publish, explain, case, expected):
+    out = publish(Path(__file__).parents[1] / "cases/use" / case, formats=("parquet", "records"))
+    text = explain(out, *pl.read_parquet(out / "latest/furnaces.parquet").select("site_id", "furnace_id").row(0))
+    assert expected in text
+    for line, redone, printed, allowed in steps(text):
+        assert redone == pytest.approx(printed, abs=allowed), line
+
+
 def test_an_error_shows_its_row_and_remedy_but_no_figure(mixed, explain):
     text = explain(mixed, "many", "bad-row")
     assert "purchases/bills.csv:146" in text

@@ -112,6 +112,21 @@ def test_libreoffice_gets_the_published_figures_and_every_cached_value(recalcula
             assert is_same(recalculated[run][sheet.title][cached.coordinate].value, cached.value), cached
 
 
+@pytest.mark.parametrize(("run", "lang"), [("mixed", "en"), ("example", "ja")])
+def test_the_records_add_up_to_each_quantity_and_paid_price(recalculated, run, lang):
+    rows = [row for table in ("before", "after") for row in cells(recalculated[run], table, lang)]
+    pairs = [
+        (row[f"records_{name}"].value, row[name].value)
+        for row in rows
+        for name in ("quantity", "price", "fixed_cost")
+        # Its invoiced heat is converted at two heating values, and the records know only one.
+        if row[f"records_{name}"].value is not None
+        and (row["furnace_id"].value, row["unit"].value) != ("four-fuels", "t")
+    ]
+    assert len(pairs) >= 20
+    assert [summed for summed, _ in pairs] == pytest.approx([published for _, published in pairs])
+
+
 def test_sorting_every_sheet_changes_no_figure(recalculated, mixed):
     assert cells(recalculated["sorted"], "results")[-1]["no"].value == 1
     assert_as_published(recalculated["sorted"], mixed)

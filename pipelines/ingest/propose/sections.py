@@ -130,7 +130,7 @@ def with_caption(stated: Mapping[str, str], captions: list[Line], reader: Headin
 def first_month_of(months: list[int | None], years: list[str]) -> int | None:
     """The month that a list such as 4月 ... 12月, 1月 ... 3月 begins its years with, if its year does not turn."""
     # A year that is written once goes on over the blanks below it.
-    years = list(accumulate(years, lambda above, year: year or above))
+    years = list(accumulate(years, lambda above, year: year or above, initial=""))[1:]
     steps = [(a, b) for a, b in pairwise(zip(months, years, strict=True)) if a[0] and b[0]]
     turns = [a[1] == b[1] for a, b in steps if (a[0], b[0]) == (12, 1)]
     # Months in no order say nothing of where a year begins.

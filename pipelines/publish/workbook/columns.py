@@ -5,26 +5,12 @@ sheet. No formula names another row, and sheets are tied by whole numbers, not b
 wildcard and `007` would match `7`). So any sheet can be sorted or filtered. An unknown figure is "", never 0.
 """
 
-from dataclasses import dataclass
-
-from fuelswitch.pipelines.publish.workbook.cells import Style
+from fuelswitch.pipelines.publish.workbook import list_columns
+from fuelswitch.pipelines.publish.workbook.column import IDS, METHOD, Column
 
 # A fuel row's key is its furnace's number times this, plus its place among that furnace's fuels.
 KEYS_PER_FURNACE = 1000
 _ANY_NUMBER = '"<1E+300"'
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    style: Style = "text"
-    width: int = 15
-    formula: str | None = None
-    # Flags among the rows' columns: where the formula applies (else everywhere), and where a value may be changed.
-    live_if: str | None = None
-    input_if: str | None = None
-    # Of the header's wording, if not the name.
-    label: str | None = None
 
 
 def looked_up(column: str, key: str, keys: str) -> str:
@@ -40,6 +26,10 @@ def total(name: str, flag: str, *, by_site: bool) -> str:
 
 def _of_furnace(sheet: str, name: str) -> str:
     return f"SUMIFS({{{sheet}[{name}]}},{{{sheet}[no]}},{{no}})"
+
+
+def _of_records(name: str) -> str:
+    return f"SUMIFS({{records[{name}]}},{{records[fuel_key]}},{{fuel_key}})"
 
 
 def _whole_sum(sheet: str, name: str) -> str:
@@ -63,9 +53,7 @@ def _times(factor: str) -> str:
     return f'=IF(COUNT({{quantity}},{{{factor}}})=2,{{quantity}}*{{{factor}}},IF({_IS_UNUSED},0,""))'
 
 
-_IDS = (Column("site_id", width=16), Column("furnace_id", width=16))
-_FURNACE = (Column("no", "count", 10), *_IDS)
-_METHOD = Column("method", width=24)
+_FURNACE = (Column("no", "count", 10), *IDS)
 
 
 def _fuel_columns(phase: str, *quantity: Column) -> tuple[Column, ...]:
@@ -81,17 +69,27 @@ def _fuel_columns(phase: str, *quantity: Column) -> tuple[Column, ...]:
             "cost",
             "amount",
             16,
-            '=IF(AND(ISNUMBER({quantity}),N({price})>0),{quantity}*{price},"")',
+            '=IF(AND(ISNUMBER({quantity}),N({price})>0),{quantity}*{price}+N({fixed_cost}),"")',
             label=f"{phase}.cost",
         ),
         Column("co2_t_per_unit", "factor", formula=_factor("co2_t_per_unit")),
         Column("price", "quantity", input_if="always"),
+        Column("fixed_cost", "quantity", input_if="always"),
+        Column("records_quantity", "quantity", formula=f"={_of_records('yearly_quantity')}", live_if="has_records"),
+        Column(
+            "records_price",
+            "quantity",
+            formula=f"={_of_records('variable_paid')}/{_of_records('quantity_paid')}",
+            live_if="has_payments",
+        ),
+        Column("records_fixed_cost", "quantity", formula=f"={_of_records('fixed_paid')}", live_if="has_payments"),
         Column("factor_no", "count", 10),
         Column("price_source", width=26),
         Column("quantity_source", width=50),
         Column("lacks_figure", "count", 11, "=IF(COUNT({co2_t},{energy_gj})=2,0,1)"),
         Column("lacks_price", "count", 11, f"=IF(OR(ISNUMBER({{cost}}),{_IS_UNUSED}),0,1)"),
         Column("key", "count", 11),
+        Column("fuel_key", "count", 11),
     )
 
 
@@ -125,7 +123,7 @@ FACTORS = (
 
 RESULTS = (
     *_FURNACE,
-    _METHOD,
+    METHOD,
     Column("status"),
     Column("baseline_fuels", "prose", 32),
     Column("target_fuel", "prose", 32),
@@ -181,7 +179,7 @@ TOTALS = {
 
 SITES = (
     Column("site_no", "count", 10),
-    _IDS[0],
+    IDS[0],
     Column("site_name", width=24),
     Column("furnace_count", "count", 10),
     Column("ok_count", "count", formula="=SUMIFS({results[is_ok]},{results[site_no]},{site_no})"),
@@ -189,27 +187,9 @@ SITES = (
     *(Column(name, "amount", 16, total(name, flag, by_site=True)) for name, flag in TOTALS.items()),
 )
 
-MONITORING = (
-    *_IDS,
-    Column("month", "month", 11),
-    _METHOD,
-    Column("is_complete", width=10),
-    Column("production", "amount"),
-    Column("production_unit", width=8, label="unit"),
-    Column("grid_t_per_kwh", "fine"),
-    *(
-        Column(name, "amount", label=f"month.{name}")
-        for name in (
-            *("baseline_co2_t", "project_co2_t", "leakage_co2_t", "co2_reduction_t", "planned_reduction_t"),
-            *("cumulative_reduction_t", "baseline_energy_gj", "project_energy_gj"),
-        )
-    ),
-    Column("passes_screening"),
-)
-
 ELIGIBILITY = (
-    *_IDS,
-    _METHOD,
+    *IDS,
+    METHOD,
     Column("criterion", width=23),
     Column("result", width=11),
     Column("evidence", "prose", 70),
@@ -220,7 +200,7 @@ ELIGIBILITY = (
 ISSUES = (
     Column("severity", width=10),
     Column("code", width=23),
-    *_IDS,
+    *IDS,
     Column("message", "prose", 70),
     Column("source_file", "prose", 28),
     Column("source_sheet"),
@@ -237,7 +217,13 @@ TABLES = {
     "before": BEFORE,
     "after": AFTER,
     "factors": FACTORS,
-    "monitoring": MONITORING,
+    "records": list_columns.RECORDS,
+    "monitoring": list_columns.MONITORING,
+    "monitoring_yearly": list_columns.MONITORING_YEARLY,
     "eligibility": ELIGIBILITY,
+    "emissions": list_columns.EMISSIONS,
+    "progress": list_columns.PROGRESS,
+    "coverage": list_columns.COVERAGE,
+    "restatements": list_columns.RESTATEMENTS,
     "issues": ISSUES,
 }

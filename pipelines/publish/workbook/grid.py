@@ -4,7 +4,8 @@ import polars as pl
 from xlsxwriter.utility import xl_col_to_name
 
 from fuelswitch.pipelines.publish.workbook.cells import LINE_HEIGHT, CellWriter, Role
-from fuelswitch.pipelines.publish.workbook.columns import TABLES, Column
+from fuelswitch.pipelines.publish.workbook.column import Column
+from fuelswitch.pipelines.publish.workbook.columns import TABLES
 
 Ranges = dict[str, dict[str, str]]
 _MOST_LINES = 25
@@ -46,7 +47,7 @@ def write_table(writer: CellWriter, name: str, rows: pl.DataFrame, ranges: Range
                 writer.formula(sheet, row, place, formula.format(row + 1), value, column.style)
             elif column.input_if and is_input:
                 writer.value(sheet, row, place, value, column.style, "input")
-            else:
+            elif value is not None or name != "records":  # Most cells of the records are blank.
                 writer.value(sheet, row, place, value, column.style, otherwise if value else "plain")
     for row, lines in enumerate(_lines_of_rows(columns, headers, rows)):
         if lines > 1:

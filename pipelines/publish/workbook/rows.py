@@ -7,14 +7,18 @@ from fuelswitch.factor_db.units import GAS
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish.workbook.cells import CellWriter
 from fuelswitch.pipelines.publish.workbook.columns import KEYS_PER_FURNACE
-from fuelswitch.pipelines.publish.workbook.limits import first_rows
+from fuelswitch.pipelines.publish.workbook.limits import LISTS, first_rows, shown_records
+from fuelswitch.pipelines.publish.workbook.records import record_rows, with_record_sums
 from fuelswitch.schemas.inputs import METHODS
 from fuelswitch.schemas.messages import phrase, say
 from fuelswitch.schemas.outputs import STATUSES
+from fuelswitch.schemas.use import STATE
 
 _IDS = ["site_id", "furnace_id"]
 _FACTOR = ["fuel", "unit", "hhv_gj_per_unit", "co2_t_per_unit", "factor_source"]
-_MONEY = r"^(price|cost|cost_saving|baseline_cost|project_cost)$"
+_MONEY = (
+    r"^((records_)?(price|fixed_cost)|cost|cost_saving|(baseline|project)_cost|(fixed_)?amount|(variable|fixed)_paid)$"
+)
 _LONGEST_CELL = 32_000
 _IS_SWITCH, _IS_PLANNED = pl.col("method") == "fuel_switch", pl.col("basis").ne_missing("monitored")
 
@@ -28,13 +32,18 @@ def sheet_rows(results: Results, writer: CellWriter) -> dict[str, pl.DataFrame]:
     dated = results.tables["monthly"].select(*_IDS, "fuel").unique().with_columns(is_dated=True).collect()
     fuels = fuels.join(factors, on=_FACTOR, nulls_equal=True).join(dated, on=[*_IDS, "fuel"], how="left")
     fuels = _fuels(fuels, furnaces, writer)
+    records = record_rows(shown_records(results), fuels, results.tables["monitoring"])
+    fuels = with_record_sums(fuels, records)
+    lists = {name: first_rows(results, name) for name in LISTS}
+    lists["progress"] = lists["progress"].with_columns(pl.col("site_id").fill_null(writer.word("all_sites")))
     tables = {
         "results": _results(furnaces, fuels, writer),
         "sites": sites,
         "before": fuels.filter(pl.col("phase") == "baseline"),
         "after": fuels.filter(pl.col("phase") == "project"),
         "factors": factors,
-        **{name: first_rows(results, name) for name in ("monitoring", "eligibility", "issues")},
+        "records": records,
+        **lists,
     }
     return {name: for_reader(rows, writer) for name, rows in tables.items()}
 
@@ -54,6 +63,7 @@ def for_reader(rows: pl.DataFrame, writer: CellWriter) -> pl.DataFrame:
         "method": translated("method", "workbook.method", METHODS),
         "status": translated("status", "status", STATUSES),
         "result": translated("result", "workbook.result", ("pass", "fail", "unknown")),
+        "state": translated("state", "coverage", tuple(STATE.categories)),
         "severity": translated("severity", "workbook.severity", ("error", "warning")),
     }
     # XML has no place for control characters, nor a cell for more than 32,767 letters.
@@ -99,6 +109,7 @@ def _fuels(fuels: pl.DataFrame, furnaces: pl.DataFrame, writer: CellWriter) -> p
             key=pl.col("no") * KEYS_PER_FURNACE + pl.int_range(1, pl.len() + 1).over("no", "phase"),
             heat_gj=pl.when(_IS_PLANNED).then("baseline_energy_gj"),
             heat_pct=pl.when(_IS_PLANNED).then(heat_pct),
+            price=pl.coalesce("variable_price", "price"),
             is_planned=_IS_PLANNED,
             is_credit_plan=_IS_PLANNED & ~_IS_SWITCH,
             is_planned_lng=_IS_PLANNED & is_lng,
@@ -106,6 +117,8 @@ def _fuels(fuels: pl.DataFrame, furnaces: pl.DataFrame, writer: CellWriter) -> p
             lacks_figure=(pl.col("co2_t") + pl.col("energy_gj")).is_null().cast(pl.Int8),
             lacks_price=(pl.col("cost").is_null() & pl.col("quantity").ne_missing(0)).cast(pl.Int8),
         )
+        # Negative after the change, so that one number names a row of either sheet.
+        .with_columns(fuel_key=pl.when(is_project).then(-pl.col("key")).otherwise("key"))
     )
 
 

@@ -9,8 +9,8 @@ from fuelswitch.pipelines.interfaces.terminal.console import plain_console
 from fuelswitch.pipelines.interfaces.terminal.explain import coke_to_biomass, fuel_switch, furnace_replacement
 from fuelswitch.pipelines.interfaces.terminal.explain.base_period import show_base_period
 from fuelswitch.pipelines.interfaces.terminal.explain.months import show_latest_year
+from fuelswitch.pipelines.interfaces.terminal.explain.other_rows import show_other_rows
 from fuelswitch.pipelines.interfaces.terminal.explain.page import CO2, Page
-from fuelswitch.pipelines.interfaces.terminal.explain.purchases import show_unused
 from fuelswitch.pipelines.interfaces.terminal.explain.rates import show_rates
 from fuelswitch.pipelines.interfaces.terminal.explain.subject import Subject, find_subject
 from fuelswitch.pipelines.interfaces.terminal.issues import issue_lines
@@ -24,6 +24,7 @@ _METHODS = {
     "coke_to_biomass": (coke_to_biomass.show_equations, coke_to_biomass.show_monitoring),
 }
 _ISSUES_PER_CODE = 20
+_IS_GAP = pl.col("code").is_in(["coverage_gap", "missing_months", "late_records"])
 # A cell's text must not move the cursor or change the colours.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -39,7 +40,8 @@ def print_explanation(out: Path, site: str, furnace: str | None, lang: Language 
     if subject.furnace["status"] != "error":
         _show_working(page, subject)
     _show_eligibility(page, subject)
-    show_unused(page, subject)
+    show_other_rows(page, subject)
+    _show_not_covered(page, subject)
     _show_issues(page, subject)
     console = plain_console()
     for text, is_heading in page.lines:
@@ -54,6 +56,8 @@ def _show_head(page: Page, subject: Subject, run: PublishedRun) -> None:
     page.say(f"head.{furnace['method']}")
     if furnace["start_date"]:
         page.say("head.start", date=furnace["start_date"])
+    if furnace["end_date"]:
+        page.say("head.closed", date=furnace["end_date"])
     if status == "ok":
         saving = furnace["cost_saving"]
         page.say(
@@ -93,13 +97,21 @@ def _show_eligibility(page: Page, subject: Subject) -> None:
         page.line(f"[{say('workbook.result.' + row['result'], page.lang)}] {row['evidence']}{fill_in}")
 
 
+def _show_not_covered(page: Page, subject: Subject) -> None:
+    if (gaps := subject.issues.filter(_IS_GAP)).height:
+        page.heading("not_covered")
+        page.say("not_covered.why")
+        _list_issues(page, gaps)
+
+
 def _show_issues(page: Page, subject: Subject) -> None:
-    if subject.issues.is_empty():
-        return
-    page.heading("issues")
-    for line in issue_lines(subject.issues, page.lang, _ISSUES_PER_CODE):
+    if (others := subject.issues.filter(~_IS_GAP)).height:
+        page.heading("issues")
+        _list_issues(page, others)
+
+
+def _list_issues(page: Page, issues: pl.DataFrame) -> None:
+    for line in issue_lines(issues, page.lang, _ISSUES_PER_CODE):
         page.line(line)
-    for code, reason in (
-        subject.issues.filter("accepted").select("code", "accepted_reason").unique().sort("code").rows()
-    ):
+    for code, reason in issues.filter("accepted").select("code", "accepted_reason").unique().sort("code").rows():
         page.say("accepted", depth=2, code=code, reason=reason)

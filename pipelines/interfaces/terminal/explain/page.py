@@ -13,15 +13,20 @@ UNKNOWN = "?"
 CO2 = "t-CO2"
 
 
-def number(value: float | None) -> str:
-    """Seven significant digits, every whole digit, and no exponent."""
+def number(value: float | None, digits: int = _DIGITS) -> str:
+    """So many significant digits, every whole digit, and no exponent."""
     if value is None:
         return UNKNOWN
     if abs(value) < 1e-11:
         return "0"
-    decimals = max(0, _DIGITS - 1 - math.floor(math.log10(abs(value))))
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def as_written(value: float | None) -> str:
+    """All the digits that a file can have given, since the difference of two readings needs them."""
+    return number(value, 13)
 
 
 def ratio(above: float | None, below: float | None) -> float | None:

@@ -75,6 +75,8 @@ def find_subject(run: PublishedRun, site: str, furnace: str | None) -> Subject:
 
     # A furnace without a share takes nothing from whole-site rows, but one that was rejected may still spoil it.
     reaches = pl.lit(bool(row["share_pct"])) | (pl.col("fate") == "rejected")
+    is_submetered = (is_its & pl.col("submeter_of").is_not_null()).any().over("fuel")
+    reaches |= (pl.col("step") == "main_meter") & is_submetered
     return Subject(
         furnace=row,
         fuels=own("fuels"),
@@ -83,7 +85,7 @@ def find_subject(run: PublishedRun, site: str, furnace: str | None) -> Subject:
         intensities=own("intensities"),
         eligibility=own("eligibility"),
         issues=run.table("issues").filter(at_site, is_its | is_of_site).collect(),
-        records=run.table("records").filter(at_site, is_its | (is_of_site & reaches)).collect()
+        records=run.table("records").filter(at_site).filter(is_its | (is_of_site & reaches)).collect()
         if run.has_records
         else None,
         settings=run.manifest["settings"],
