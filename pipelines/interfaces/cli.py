@@ -110,6 +110,22 @@ def check(
 
 
 @app.command
+def review(
+    portfolio: Annotated[Path, Parameter(help="A portfolio folder, which may be empty or new.")] = INPUTS,
+    /,
+    *,
+    out: Out = OUTPUTS,
+    port: Annotated[int, Parameter(help="The port on this computer. 0 takes a free one.")] = 0,
+    no_browser: Annotated[bool, Parameter(help="Only print the page's address.")] = False,
+    lang: Lang = None,
+) -> None:
+    """Open a local page to add files, answer the reader's questions and run, until stopped."""
+    from fuelswitch.pipelines.interfaces.review.server import serve
+
+    serve(portfolio, out, port, lang, opens_browser=not no_browser)
+
+
+@app.command
 def init(folder: Annotated[Path, Parameter(help="Where to write it.")], /, *, lang: Lang = None) -> None:
     """Write a portfolio to fill in, with an Excel entry template."""
     from fuelswitch.pipelines.ingest.template import write_portfolio
