@@ -60,9 +60,9 @@ def build_tables(figures: Figures, ledger: Ledger) -> Results:
         results = results.with_findings(found).with_table(figures.fuels, outputs.FUELS)
         furnaces, errors = _with_reasons(figures, found, ledger), pending.result()
     return (
-        results.with_table(with_range(furnaces, errors, _IDS), outputs.FURNACES)
-        .with_table(with_range(sites, errors, ["site_id"]), outputs.SITES)
-        .with_table(with_range(whole.with_columns(site_count=sites.height), errors, []), outputs.PORTFOLIO)
+        results.with_table(with_range(furnaces.with_row_index("furnace"), errors, "furnace"), outputs.FURNACES)
+        .with_table(with_range(sites, errors, "site_id"), outputs.SITES)
+        .with_table(with_range(whole.with_columns(site_count=sites.height), errors, None), outputs.PORTFOLIO)
     )
 
 

@@ -18,9 +18,9 @@ _ERRORS = ("hhv", "carbon")
 def factor_errors(figures: Figures) -> pl.DataFrame:
     """A row per `ok` furnace and fuel: the tonnes by which one standard deviation of each error moves the reduction.
 
-    Null where the error matters and its spread is not published.
+    `furnace` is a row of `figures.furnaces`. Null where the error matters and its spread is not published.
     """
-    ok = figures.furnaces.filter(pl.col("status") == "ok").select("site_id", "furnace_id").with_row_index("furnace")
+    furnaces = figures.furnaces.select("site_id", "furnace_id", "status").with_row_index("furnace")
     co2, heat = pl.col("co2_t"), pl.col("energy_gj")
     signed = pl.when(pl.col("phase") == "baseline").then(co2).otherwise(-co2)
     # What was invoiced as heat, or is electricity, does not depend on a heating value. Nor does a derived quantity
@@ -28,7 +28,7 @@ def factor_errors(figures: Figures) -> pl.DataFrame:
     is_weighed = pl.col("is_measured") & (pl.col("unit") != "MWh") & (heat != 0)
     weighed_heat = pl.when(is_weighed).then(heat - pl.col("invoiced_heat_gj").fill_null(0)).otherwise(0.0)
     rows = (
-        figures.fuels.join(ok, on=["site_id", "furnace_id"], maintain_order="left")
+        figures.fuels.join(furnaces.filter(status="ok"), on=["site_id", "furnace_id"], maintain_order="left")
         .select(
             *("furnace", "fuel"),
             carbon=signed,
@@ -51,8 +51,8 @@ def factor_errors(figures: Figures) -> pl.DataFrame:
         .agg(*(total_if_all(pl.col(name)) for name in _ERRORS), pl.col("size").first())
         .join(figures.reference.spreads, on="fuel", how="left", maintain_order="left")
     )
-    return effects.join(ok, on="furnace", maintain_order="left").select(
-        *("site_id", "furnace_id", "fuel"),
+    return effects.select(
+        *("furnace", "fuel", furnaces["site_id"].gather(effects["furnace"])),
         *(
             pl.when(pl.col(name).abs() <= _ROUNDING * pl.col("size"))
             .then(0.0)
@@ -63,12 +63,12 @@ def factor_errors(figures: Figures) -> pl.DataFrame:
     )
 
 
-def with_range(rows: pl.DataFrame, errors: pl.DataFrame, by: list[str]) -> pl.DataFrame:
-    """Add the range to rows keyed by `by`. A total has none if one of its furnaces has none."""
-    key = ["everything", *by]
+def with_range(rows: pl.DataFrame, errors: pl.DataFrame, by: str | None) -> pl.DataFrame:
+    """Add the range to rows by `furnace`, `site_id` or nothing. A total has none if one of its furnaces has none."""
+    key = by or "everything"
     shared = errors.with_columns(everything=True)
-    if "furnace_id" not in by:
-        shared = shared.group_by(*key, "fuel", maintain_order=True).agg(total_if_all(pl.col(name)) for name in _ERRORS)
+    if by != "furnace":
+        shared = shared.group_by(key, "fuel", maintain_order=True).agg(total_if_all(pl.col(name)) for name in _ERRORS)
     variance = pl.col("variance")
     variances = (
         shared.with_columns(variance=pl.col("hhv") ** 2 + pl.col("carbon") ** 2)

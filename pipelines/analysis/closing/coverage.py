@@ -3,10 +3,10 @@
 import polars as pl
 
 from fuelswitch.pipelines.analysis.closing.states import COVERAGE_MONTHS, MonthStates
+from fuelswitch.pipelines.analysis.tables.compact import conform_compact
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.use.supplies import SLACK_DAYS
 from fuelswitch.schemas.closing import COVERAGE, IS_LACKING
-from fuelswitch.schemas.contract import conform
 from fuelswitch.schemas.months import days_between, first_day, last_day
 
 # The days that a site is allowed without `site_delay_days`, by who has already sent the month.
@@ -23,8 +23,8 @@ def batch_coverage(batch: Batch, states: MonthStates) -> pl.DataFrame:
     for name, days in (("is_overdue", DELAY_IF_NOBODY_SENT), ("is_overdue_if_anyone_sent", DELAY_IF_ANYONE_SENT)):
         overdue = lacking.filter(pl.col("days_waiting") > pl.col("delay").fill_null(days))["index"]
         flags[name] = pl.zeros(rows.height, pl.UInt8, eager=True).scatter(overdue, 1) == 1
-    rows = batch.named(rows).with_columns(as_of=reference.as_of, month=first_day(month), **flags)
-    return conform(rows, COVERAGE).with_columns(rows["is_overdue_if_anyone_sent"])
+    rows = rows.with_columns(month=first_day(month), **flags)
+    return conform_compact(rows, batch, COVERAGE).with_columns(rows["is_overdue_if_anyone_sent"])
 
 
 def with_portfolio_delay(coverage: pl.LazyFrame) -> pl.LazyFrame:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from fuelswitch.pipelines.analysis.tables.compact import with_plain_text
 from fuelswitch.pipelines.analysis.tables.outcome import Outcome
 from fuelswitch.pipelines.ingest.batches.spill import SpillStore
 from fuelswitch.pipelines.ingest.reference.bundle import Reference
@@ -45,7 +46,7 @@ def put_together(outcomes: Iterable[Outcome], reference: Reference, spill: Spill
         reference=reference,
         furnaces=pl.concat(furnaces),
         fuels=pl.concat(fuels),
-        tables={name: pl.concat(parts) for name, parts in tables.items()},
+        tables={name: with_plain_text(pl.concat(parts)) for name, parts in tables.items()},
         fates=fates,
         findings=gathered(found),
         verdicts=pl.concat(verdicts),

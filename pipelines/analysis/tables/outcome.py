@@ -10,6 +10,7 @@ from fuelswitch.pipelines.analysis.closing.coverage import batch_coverage
 from fuelswitch.pipelines.analysis.closing.emissions import recorded_emissions
 from fuelswitch.pipelines.analysis.closing.progress import with_other_fuels
 from fuelswitch.pipelines.analysis.closing.states import month_states
+from fuelswitch.pipelines.analysis.tables.compact import conform_compact
 from fuelswitch.pipelines.analysis.tables.monitoring import monitoring_table, yearly_monitoring_table
 from fuelswitch.pipelines.analysis.tables.records import fate_counts, records_table
 from fuelswitch.pipelines.ingest.batches.batch import Batch
@@ -48,7 +49,7 @@ def tabulate(batch: Batch) -> Outcome:
         return conform(batch.named(rows).with_columns(as_of=batch.reference.as_of), contract)
 
     tables = {
-        "monthly": finished(_monthly(batch), outputs.MONTHLY),
+        "monthly": conform_compact(_monthly(batch), batch, outputs.MONTHLY),
         "monitoring": finished(monitoring_table(batch), outputs.MONITORING),
         "monitoring_yearly": finished(yearly_monitoring_table(batch), outputs.MONITORING_YEARLY),
         "eligibility": finished(batch.eligibility, outputs.ELIGIBILITY),
@@ -110,8 +111,7 @@ def _monthly(batch: Batch) -> pl.DataFrame:
     # A furnace's streams are in the order of their fuels, and a stable sort keeps that.
     rows = rows if rows["key"].is_sorted() else rows.sort("key", maintain_order=True)
     return rows.with_columns(
-        batch.of_stream("fuel"),
-        batch.of_stream("unit"),
+        *batch.streams.select("fuel", "unit").cast(pl.Categorical)[rows["stream"]],
         pl.col("energy_gj", "co2_t").fill_nan(None),
         fiscal_year=fiscal_year(pl.col("month"), batch.reference.settings.fiscal_year_start_month),
         month=first_day(pl.col("month")),
