@@ -1,5 +1,6 @@
 """Contracts of the records on their way from purchases to use, and of the use and coverage that result."""
 
+import numpy as np
 import polars as pl
 from pandera.polars import Check, DataFrameSchema
 
@@ -106,7 +107,16 @@ def with_time_keys(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def in_time_order(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows if rows["slot"].is_sorted() else rows.sort("slot", maintain_order=True)
+    """A stable sort by `slot`."""
+    if rows["slot"].is_sorted():
+        return rows
+    if not rows["slot"].has_nulls():
+        # Most files list a stream's records by date, so the much quicker sort by stream and position is tried first.
+        keys = rows.select(pl.col("stream").cast(pl.Int64) * 2**32 + pl.int_range(pl.len())).to_series()
+        order = pl.Series(np.sort(keys.to_numpy()) & (2**32 - 1), dtype=pl.UInt32)
+        if rows["slot"].gather(order).is_sorted():
+            return rows[order]
+    return rows.sort("slot", maintain_order=True)
 
 
 USE = table(

@@ -12,7 +12,7 @@ from fuelswitch.pipelines.ingest.apply.block import Block, Origin
 from fuelswitch.pipelines.ingest.apply.columns import columnar_block
 from fuelswitch.pipelines.ingest.apply.files import Applied, origin_of
 from fuelswitch.pipelines.ingest.apply.rows import parse_block
-from fuelswitch.pipelines.ingest.containers.delimited import read_delimited, read_together, separator_of
+from fuelswitch.pipelines.ingest.containers.delimited import line_count, read_delimited, read_together, separator_of
 from fuelswitch.pipelines.ingest.containers.disk import read_bytes
 from fuelswitch.pipelines.ingest.containers.grid import Form, Sheet, Unreadable
 from fuelswitch.pipelines.ingest.containers.opening import Text, open_file
@@ -102,7 +102,7 @@ class Chunk:
             return False
         key = context, header, separator, frozenset(proposal.table.fields)
         self._tidy.setdefault(key, []).append(_TidyFile(source, text, proposal))
-        self.rows += text.text.count(b"\n")
+        self.rows += line_count(text.text)
         return True
 
     def _add_tidy(self, files: list[_TidyFile], separator: str, context: Context) -> list[_TidyFile]:
@@ -111,7 +111,7 @@ class Chunk:
             read = read_together([file.text.text for file in files], separator) if len(files) > 1 else None
             if read is None and len(files) > 1:
                 return [odd for file in files for odd in self._add_tidy([file], separator, context)]
-            cells = read[0] if read else read_delimited(files[0].text.text, separator)
+            cells = read[0] if read else read_delimited(files[0].text.text, separator).slice(1)
         except Unreadable:
             return (
                 files
@@ -119,12 +119,8 @@ class Chunk:
                 else [odd for file in files for odd in self._add_tidy([file], separator, context)]
             )
         heights = pl.DataFrame({"height": read[1] if read else [cells.height]}).with_row_index("part")
-        places = heights.select("part", source_row=pl.int_ranges(1, pl.col("height") + 1, dtype=pl.UInt32))
-        body = (
-            cells.with_columns(places.explode("source_row")).filter(pl.col("source_row") > 1)
-            if read
-            else (cells.with_row_index("source_row", 1).slice(1).with_columns(part=pl.lit(0, pl.UInt32)))
-        )
+        places = heights.select("part", source_row=pl.int_ranges(2, pl.col("height") + 2, dtype=pl.UInt32))
+        body = cells.rechunk().hstack(places.explode("source_row").drop_nulls())
         origins: list[Origin] = []
         for file in files:
             number, form = file.source["source"], Form("CSV", file.text.encoding, separator)

@@ -1,12 +1,15 @@
 """The register's sites and furnaces, found wherever their names stand inside a text."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import polars as pl
+
+_BETWEEN_DIGITS = re.compile(r"(?<=\d)( *) (?=\d)")
 
 
 class Mention(NamedTuple):
@@ -23,7 +26,7 @@ class NameIndex:
     def __init__(self, names: Iterable[tuple[str, str]]) -> None:
         self._ids: dict[str, set[str]] = {}
         for written, name in names:
-            self._ids.setdefault(_spelling(written)[0], set()).add(name)
+            self._ids.setdefault(_blanked(written).replace(" ", ""), set()).add(name)
         self._lengths = sorted({len(key) for key in self._ids} - {0}, reverse=True)
 
     def mentions(self, text: str) -> list[Mention]:
@@ -43,19 +46,22 @@ class NameIndex:
         return found
 
 
+@cache
+def _letter(sign: str) -> str:
+    return sign.lower()[0] if unicodedata.category(sign)[0] in "LNM" else " "
+
+
+def _blanked(text: str) -> str:
+    """The text with spaces for all but its letters and digits. Between digits, a separator tells 1-12 from 11-2."""
+    letters = "".join(map(_letter, text))
+    return _BETWEEN_DIGITS.sub(r"\1-", letters) if " " in letters else letters
+
+
 @lru_cache(maxsize=65_536)
 def _spelling(text: str) -> tuple[str, tuple[int, ...]]:
-    """The letters and digits, and where each stands. Between digits, a separator tells 1-12 from 11-2."""
-    letters: list[str] = []
-    places: list[int] = []
-    for at, letter in enumerate(text):
-        if unicodedata.category(letter)[0] in "LNM":
-            if letter.isdigit() and letters and letters[-1].isdigit() and places[-1] != at - 1:
-                letters.append("-")
-                places.append(at - 1)
-            letters.append(letter.lower()[0])
-            places.append(at)
-    return "".join(letters), tuple(places)
+    """The letters and digits, and where each stands."""
+    letters = _blanked(text)
+    return letters.replace(" ", ""), tuple(at for at, letter in enumerate(letters) if letter != " ")
 
 
 def _stands_apart(text: str, start: int, end: int) -> bool:

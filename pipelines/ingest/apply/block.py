@@ -100,13 +100,10 @@ class Block:
     def spellings(self, name: str) -> tuple[pl.Series, pl.Series]:
         """A column's distinct texts, and each row's place among them. Millions of rows repeat a few words."""
         if name not in self._spellings:
-            texts = self.cells[name].fill_null("")
-            # Only a text that differs from the one above is hashed.
-            is_head = texts.ne_missing(texts.shift())
-            heads = texts.filter(is_head)
-            distinct = heads.unique()
-            places = heads.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32)
-            self._spellings[name] = distinct, places.gather(is_head.cum_sum() - 1)
+            # Categories of the column's own number its texts from 0, in one pass.
+            distinct = pl.Categories.random()
+            places = self.cells[name].fill_null("").cast(pl.Categorical(distinct))
+            self._spellings[name] = distinct.to_series().alias(name), places.to_physical()
         return self._spellings[name]
 
     def mapped(self, name: str, meaning: Callable[[str], Any], dtype: Any) -> pl.Series:

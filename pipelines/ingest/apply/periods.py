@@ -111,7 +111,9 @@ def _per_distinct(
 
 def _all_readings(text: str, name: str, lexicon: Lexicon) -> Iterable[Readings]:
     ends = ends_of(text)
-    return (readings(end, "day" if len(ends) == 2 else EXPECTED.get(name, "day"), lexicon.as_of.year) for end in ends)
+    expected = "day" if len(ends) == 2 else EXPECTED.get(name, "day")
+    # With all four arguments, as `RowTime` gives them, so that both calls share one cached result.
+    return (readings(end, expected, lexicon.as_of.year, False) for end in ends)
 
 
 def _files_without_years(block: Block, names: list[str], lexicon: Lexicon) -> set[int]:

@@ -2,6 +2,9 @@
 
 import codecs
 import re
+from contextlib import suppress
+
+import polars as pl
 
 from fuelswitch.pipelines.ingest.containers.code_pages import likely_code_page
 from fuelswitch.pipelines.ingest.containers.grid import CUT_MARK, Unreadable
@@ -15,6 +18,7 @@ _MARKS = (
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _LONE_CR = re.compile(rb"\r(?!\n)")
 _MOST_PADDING = 512  # one disk block
+_LARGE_BYTES = 500_000
 
 
 def decoded(data: bytes, preferred: str | None = None) -> tuple[bytes, str]:
@@ -60,6 +64,11 @@ def _as_utf8(data: bytes, preferred: str | None) -> tuple[bytes, str]:
 
 
 def _is_utf8(data: bytes) -> bool:
+    if len(data) > _LARGE_BYTES:
+        # polars checks ten times faster, but does not say what is wrong.
+        with suppress(pl.exceptions.ComputeError):
+            pl.Series([data]).cast(pl.String)
+            return True
     try:
         data.decode()
     except UnicodeDecodeError as error:

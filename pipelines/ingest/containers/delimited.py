@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
 import polars as pl
 
 from fuelswitch.pipelines.ingest.containers.grid import (
@@ -64,19 +65,24 @@ def separator_of(text: bytes) -> str:
     return max(_SEPARATORS, key=splits)
 
 
+def line_count(text: bytes) -> int:
+    # numpy counts several times faster than `bytes.count`.
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n"))) + (not text.endswith(b"\n"))
+
+
 def read_delimited(text: bytes, separator: str) -> pl.DataFrame:
     if len(text) > MAX_ROWS:
-        check_limit("rows", text.count(b"\n") + (not text.endswith(b"\n")), MAX_ROWS)
+        check_limit("rows", line_count(text), MAX_ROWS)
     cells = _regular(text, separator)
     return _irregular(text, separator) if cells is None else cells
 
 
 def read_together(texts: Sequence[bytes], separator: str) -> tuple[pl.DataFrame, list[int]] | None:
-    """Parse files of one header in one call, and count each one's rows. None if a line may not be a row."""
+    """Parse the rows under the one header of several files, and count each file's. None if a line may not be a row."""
     whole = [text if text.endswith(b"\n") else text + b"\n" for text in texts]
-    heights = [text.count(b"\n") for text in whole]
-    cells = _regular(b"".join(whole), separator)
-    return (cells, heights) if cells is not None and cells.height == sum(heights) else None
+    heights, start = [line_count(text) - 1 for text in whole], whole[0].index(b"\n") + 1
+    cells = _regular(b"".join([whole[0], *(memoryview(text)[start:] for text in whole[1:])]), separator)
+    return (cells.slice(1), heights) if cells is not None and cells.height == sum(heights) + 1 else None
 
 
 def _regular(text: bytes, separator: str) -> pl.DataFrame | None:
