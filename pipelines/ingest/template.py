@@ -14,10 +14,14 @@ from fuelswitch.schemas.issues import Refusal
 from fuelswitch.schemas.messages import Language, say, template
 
 _FORMS = {
-    "purchases.xlsx": ("site_id", "furnace_id", "month", "fuel", "quantity", "unit", "amount"),
+    "purchases.xlsx": (
+        *("site_id", "furnace_id", "month", "fuel", "quantity", "unit", "amount", "fixed_amount"),
+        *("meter_reading", "meter_multiplier", "opening_stock", "closing_stock"),
+    ),
     "furnaces.xlsx": (
         *("site_id", "furnace_id", "furnace_type", "target_fuel"),
         *("target_price", "target_price_unit", "share_pct", "start_date", "capex"),
+        *("first_service_date", "end_date", "site_language", "site_contact", "site_delay_days"),
     ),
 }
 _FUELS = (
@@ -25,8 +29,9 @@ _FUELS = (
     *("city_gas", "natural_gas", "steam_coal", "coke", "biomass", "electricity"),
 )
 # Ids are text, so that Excel leaves 007 alone.
-_FORMATS = {"site_id": "@", "furnace_id": "@", "month": "yyyy-mm", "start_date": "yyyy-mm-dd"}
-_FORMATS |= {"amount": "#,##0", "capex": "#,##0"}
+_FORMATS = {"site_id": "@", "furnace_id": "@", "month": "yyyy-mm"}
+_DATES = ("start_date", "first_service_date", "end_date")
+_FORMATS |= dict.fromkeys(_DATES, "yyyy-mm-dd") | dict.fromkeys(("amount", "fixed_amount", "capex"), "#,##0")
 _LAST_ROW = 50_000
 
 
@@ -68,8 +73,10 @@ def _allowed(name: str, lang: Language) -> dict[str, Any]:
         return {"validate": "list", "source": [names[fuel] for fuel in _FUELS]}
     if name in ("unit", "target_price_unit", "furnace_type"):
         return {"validate": "list", "source": say(f"init.choices.{name}", lang).split(", ")}
-    if name in ("month", "start_date"):
+    if name in ("month", *_DATES):
         return {"validate": "date", "criteria": "between", "minimum": date(1950, 1, 1), "maximum": date(2099, 12, 31)}
-    if name.endswith("_id"):
+    if name == "site_language":
+        return {"validate": "list", "source": ["en", "ja"]}
+    if name.endswith("_id") or name == "site_contact":
         return {"validate": "any"}
     return {"validate": "decimal", "criteria": "between", "minimum": -1e15, "maximum": 1e15}

@@ -159,6 +159,8 @@ def test_the_forms_run_as_they_are_with_every_choice_of_their_lists(tmp_path, la
             choices = rule.formula1.strip('"').split(",") if rule.type == "list" else typed
             for row in range(14):
                 book.active.cell(row + 2, next(iter(rule.sqref)).min_col, choices[row % len(choices)])
+        if name == "purchases.xlsx":  # A meter's rows have a reading in place of the quantity.
+            book.active["E14"] = book.active["E15"] = None
         book.save(tmp_path / name)
     opened = open_portfolio(tmp_path)
     for table in (*read_purchases(opened), opened.tables["furnaces"]):

@@ -182,11 +182,18 @@ def _use_beside_stocks(found: Candidates) -> None:
             del found["opening_stock"]
     if "quantity" not in found and "used_quantity" in found:
         found["quantity"] = found.pop("used_quantity")
-    if "quantity" in found and "meter_reading" in found and min(rank for rank, _ in found["meter_reading"]) > OUR_NAME:
+    if "quantity" in found and "meter_reading" in found and _are_readings_spare(found):
         for name in ("meter_reading", "previous_reading", "meter_multiplier"):  # the bill has worked out the use
             found.pop(name, None)
     if "meter_reading" not in found:
         found.pop("previous_reading", None)
+
+
+def _are_readings_spare(found: Candidates) -> bool:
+    """Whether the quantities say it all. Beside a meter's first reading, any row with a reading alone needs it."""
+    rank, readings = min(found["meter_reading"], key=lambda entry: entry[0])
+    rows = zip(readings.numbers, *(column.cells for _, column in found["quantity"]), strict=False)
+    return rank > OUR_NAME and sum(reading is not None and not any(given) for reading, *given in rows) < 2
 
 
 def _chosen(
