@@ -205,6 +205,12 @@ def _usage_error(error: CycloptsError) -> object:
     return CycloptsPanel(re.sub(r"://.*@", "://", str(error)))
 
 
+def _refuse_misplaced_url(arguments: dict[str, object]) -> None:
+    """Any argument but `database` may be printed or stored, and a URL's password with it."""
+    if any(re.match(r"postgres\S*?:[/\\]", str(value)) for name, value in arguments.items() if name != "database"):
+        raise Refusal("database.url_as_path")
+
+
 @filtered_output()
 def main(arguments: list[str]) -> int:
     try:
@@ -215,6 +221,7 @@ def main(arguments: list[str]) -> int:
             error_console=plain_console(stderr=True),
             error_formatter=_usage_error,
         )
+        _refuse_misplaced_url(bound.arguments)
         return int(command(*bound.args, **bound.kwargs) or 0)
     except CycloptsError:
         return REFUSED

@@ -139,6 +139,26 @@ def test_mistyped_flag_does_not_show_the_url(capsys, slip):
     assert "Error" in printed(capsys)
 
 
+@pytest.mark.parametrize("command", [["run"], ["check"], ["init"], ["schedule"], ["run", "--out"]])
+def test_url_in_the_place_of_a_folder_is_not_shown(capsys, command):
+    assert main([*command, "postgresql://me:s3cr3t@/carbon"]) == 2
+    assert "--database" in printed(capsys)
+
+
+def test_another_portfolio_is_not_overwritten_but_a_new_output_folder_is_welcome(database, tmp_path):
+    for name in ("first", "other", "again"):
+        (tmp_path / name).mkdir()
+    database.run(two_sites(tmp_path / "first"), "2026-04-05")
+    other = two_sites(tmp_path / "other")
+    for row in (*other.files["furnaces"], *other.files["purchases"]):
+        row["site_id"] += "2"
+    assert database.run(other, "2026-04-06").failures
+    assert database.dates("fuelswitch_history.furnaces") == database.dates("fuelswitch.furnaces") == ["2026-04-05"]
+    assert not database.run(two_sites(tmp_path / "again"), "2026-04-07").failures
+    database.rows("DELETE FROM fuelswitch_history.runs")
+    assert not database.run(other, "2026-04-08").failures
+
+
 def test_only_a_run_that_names_a_database_needs_the_driver(plant, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "psycopg", None)
     assert main(arguments(plant, "2026-04-05", "postgresql:///carbon")) == 2

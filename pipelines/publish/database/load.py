@@ -40,6 +40,9 @@ def load(connection: Connection[Any], out: OutputFolder) -> list[str]:
         connection.execute("SELECT pg_advisory_xact_lock(hashtext('fuelswitch'))")
         grown = structure.add_tables(connection, tables)
         loaded = _loaded_runs(connection)
+        manifests = {month: _manifest_of(out, month) for month in out.months()}
+        if loaded and loaded.isdisjoint(manifest["run_id"] for manifest in manifests.values()):
+            _check_same_portfolio(connection, run.table("sites"))
         structure.drop_outdated_keys(connection, tables)
 
         for table in latest:
@@ -47,7 +50,6 @@ def load(connection: Connection[Any], out: OutputFolder) -> list[str]:
             _copy(connection, table, run.table(table.name))
         # The stored months may have values for a table or column that the database has only now.
         reload_all = any(table.schema == HISTORY for table in grown)
-        manifests = {month: _manifest_of(out, month) for month in out.months()}
         months = [month for month, manifest in manifests.items() if reload_all or manifest["run_id"] not in loaded]
         for month in months:
             _replace_month(connection, history, out, month, manifests[month])
@@ -61,6 +63,13 @@ def _loaded_runs(connection: Connection[Any]) -> set[str]:
     if (newest := max(formats.values(), default=0)) > FORMAT_VERSION:
         raise Refusal("database.newer_format", found=newest, known=FORMAT_VERSION)
     return set(formats)
+
+
+def _check_same_portfolio(connection: Connection[Any], sites: pl.LazyFrame) -> None:
+    """Refuse to overwrite the months of a portfolio that has none of these sites."""
+    theirs = {site for (site,) in connection.execute(f"SELECT DISTINCT site_id FROM {HISTORY}.sites")}
+    if theirs and theirs.isdisjoint(sites.select("site_id").collect().to_series()):
+        raise Refusal("database.other_portfolio")
 
 
 def _manifest_of(out: OutputFolder, month: str) -> Manifest:
