@@ -54,7 +54,7 @@ PURCHASES = table(
         "unit": column("unit", "The unit of `quantity`.", dtype=pl.Categorical),
         **_TIME,
         "amount": column("money", "What was paid, without consumption tax.", _SIGNED),
-        "unit_price": column("money", "The price, for rows without an `amount`.", _NOT_NEGATIVE),
+        "unit_price": column("money", "The price, for rows without an `amount`.", _SIGNED),
         "price_unit": column("price_unit", "What `unit_price` is in, such as `円/L`.", dtype=pl.Categorical),
         "invoice_id": column("id", "Tells equal purchases apart, and reveals a correction."),
         "meter_id": column("id", "Tells apart the bills of several meters."),

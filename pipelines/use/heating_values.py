@@ -12,6 +12,7 @@ from fuelswitch.schemas.use import step_contract
 # Of the usual heating value. Wet biomass and lean process gases lie within; a slip of the unit does not.
 _BELIEVABLE = (0.2, 3.0)
 _BELIEVABLE_GJ = (0.1, 200.0)
+_SMALL_UNITS = ("m3", "Nm3", "m3_satp", "kg", "L")
 
 
 def take_heating_values(rows: pl.DataFrame, batch: Batch) -> Changes:
@@ -36,7 +37,10 @@ def take_heating_values(rows: pl.DataFrame, batch: Batch) -> Changes:
     is_believable = pl.coalesce(
         (own / pl.col("hhv_gj_per_unit")).is_between(*_BELIEVABLE), own.is_between(*_BELIEVABLE_GJ), False
     )
-    stated = stated.with_columns(own_hhv=value / size).with_columns(is_believable=is_believable)
+    # Bills state MJ per m3, kg or L, and no fuel has a GJ in so little.
+    is_in_mj = batch.of_row("heating_value_unit").is_null() & unit.is_in(_SMALL_UNITS) & (value > 1)
+    in_gj = pl.when(is_in_mj).then(value / 1000).otherwise(value)
+    stated = stated.with_columns(own_hhv=in_gj / size).with_columns(is_believable=is_believable)
 
     passed_over = {
         "spec_assumption.heating_value": stated.filter(~pl.col("is_believable")).with_columns(source_value=value),

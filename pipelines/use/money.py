@@ -35,6 +35,10 @@ def _exchanged(rows: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, RowFault
     unknown = rows.filter(lacks_rate, pl.any_horizontal(money.is_not_null()))
     unknown = unknown.unique(["stream", "currency"], keep="first", maintain_order=True)
     rate = pl.when(currency.is_null()).then(1.0).otherwise("exchange_rate")
+    if unknown.height:
+        # The month's other money would pass for its whole cost.
+        lacks_rate = (lacks_rate & pl.any_horizontal(money.is_not_null())).any().over("stream", "last_month")
+        rate = pl.when(~lacks_rate).then(rate)
     return (
         rows.with_columns(money * rate, lacks_rate=lacks_rate),
         RowFault("no_price.currency", unknown.with_columns(source_value=currency, own=pl.lit(settings.currency))),
@@ -49,7 +53,7 @@ def _from_unit_prices(rows: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, l
     )
     if "lacks_rate" in rows:
         needs_price &= ~pl.col("lacks_rate")
-    is_plausible = is_plausible_price(price / batch.of_stream("nominal_hhv"), batch.reference.settings.currency)
+    is_plausible = is_plausible_price(price.abs() / batch.of_stream("nominal_hhv"), batch.reference.settings.currency)
     # A price without a unit is taken to be per the row's own unit, but only where that is believable.
     is_doubtful = batch.of_row("price_unit").is_null() & ~is_plausible
     rows = rows.with_columns(needs_price=needs_price, is_doubtful=is_doubtful)
@@ -59,6 +63,8 @@ def _from_unit_prices(rows: pl.DataFrame, batch: Batch) -> tuple[pl.DataFrame, l
             "unit_mismatch.price", faulty.filter(price.is_null()).with_columns(source_value=batch.of_row("price_unit"))
         ),
         RowFault("implausible_price.no_unit", faulty.filter("is_doubtful")),
+        # Only a line of a bill, such as a discount, has a price below zero.
+        RowFault("bad_number.negative_price", rows.filter(price < 0).filter(batch.of_row("charge_type").is_null())),
     ]
     worked_out = pl.when("needs_price", ~pl.col("is_doubtful")).then(price * bought + fixed.fill_null(0))
     return rows.with_columns(amount=pl.coalesce(worked_out, amount)), faults

@@ -60,6 +60,9 @@ SAME_AS_PLAIN = {
     "a duty": line("Usage", 10_000, 900_000) + line("Climate Change Levy", 10_000, 100_000) + line("VAT", "", 200_000),
     "a remark": line("4月分 消費税込", 10_000, 1_000_000),
     "price and fixed part": monthly(10_000, unit_price=95, price_unit="円/Nm3", fixed_amount=50_000),
+    "discount by the unit": line("従量料金", 10_000, 1_150_000, unit_price=115)
+    + line("値引", 10_000, "", unit_price=-15, price_unit="円/Nm3"),
+    "tax rate as a fraction": monthly(10_000, **{"金額(税込)": 1_080_000, "税率": 0.08}),
     "cancelled pair": bill() + bill(7000, AUGUST) + bill(-7000, AUGUST),
     "pair like the bill": bill() + bill(10_000, AUGUST, file="b") + bill(-10_000, AUGUST, file="b"),
     "billed again alike": bill() + bill(-10_000, AUGUST, file="b") + bill(10_000, AUGUST, file="b"),
@@ -83,6 +86,8 @@ OTHERS = {
     "rebilled": bill() + REBILLED,
     "rebilled in a full export": bill() + bill(file="b") + REBILLED,
     "no rate": monthly(10_000, amount=8000, amount_currency="THB"),
+    "no rate for a charge": bill() + monthly("", NO_FUEL, amount=800, amount_currency="THB"),
+    "negative price": monthly(10_000, unit_price=-100, price_unit="円/Nm3"),
     "copy": VARIED
     + [row | {"file": "b"} for row in [*VARIED[:-1], VARIED[-1] | {"quantity": 1}]]
     + monthly(5000, furnace_id="2"),
@@ -165,6 +170,22 @@ def test_without_a_rate_the_cost_is_blank_and_the_co2_stands(sites):
     assert any("THB" in message for message in sites.messages("no rate", "no_price"))
 
 
+def test_a_part_of_the_money_is_no_cost(sites):
+    assert sites.baseline("no rate for a charge", "cost") is None
+
+
+def test_a_negative_price_is_an_error_outside_a_bills_lines(sites):
+    assert (sites.furnace("negative price")["status"], sites.codes("negative price")) == ("error", ["bad_number"])
+
+
+def test_listed_prices_take_the_exchange_rate(tmp_path):
+    prices = [{"fuel": "city_gas", "price": 0.8, "price_unit": "USD/Nm3"}]
+    register = [{"site_id": "A", "furnace_id": "1", "target_price": 700, "target_price_unit": "USD/t"}]
+    sites = Sites(tmp_path, {"A": monthly(10_000)}, "[exchange_rates]\nUSD = 125", prices=prices, furnaces=register)
+    furnace = sites.furnace("A")
+    assert (furnace["baseline_cost"], furnace["project_cost"]) == approx((12e6, 120 * 45 / 54.7 * 700 * 125))
+
+
 def test_a_corrected_copy_spoils_only_the_furnaces_that_differ(sites):
     assert [sites.furnace("copy", furnace)["status"] for furnace in "12"] == ["error", "ok"]
     assert len(sites.messages("copy", "conflicting_rows")) == 2
@@ -178,7 +199,7 @@ def test_a_corrected_copy_spoils_only_the_furnaces_that_differ(sites):
         ("second bill", ["possible_duplicate"]),
         ("second invoice", ["possible_duplicate"]),
         ("second dated bill", ["possible_duplicate"]),
-        ("drifting dates", ["missing_months"]),
+        ("drifting dates", ["coverage_gap", "missing_months"]),
         ("unknown lines", ["possible_duplicate"]),
         ("marked as reissued", ["possible_duplicate"]),
         ("always two", []),

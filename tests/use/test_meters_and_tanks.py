@@ -89,6 +89,7 @@ OTHERS = {
     "twice, signed off": MAIN + monthly(9000),
     "own supply": MAIN + monthly(3000),
     "on the bill": monthly(10_000, {"fuel": "city_gas", "unit": "m3"}, **megajoules(40)),
+    "without its unit": monthly(10_000, heating_value=40),
     "billed as heat": monthly(400, {"fuel": "city_gas", "unit": "GJ"}, **megajoules(40)),
     "on some bills": monthly(10_000, months=BASE[:12], **megajoules(36)) + monthly(10_000, months=BASE[12:]),
     "in another unit": monthly(10_000, **megajoules(40_000)),
@@ -140,7 +141,7 @@ def test_a_lost_reading_loses_no_fuel_but_a_lost_bill_is_a_gap(sites):
     assert (sites.baseline("lost reading"), sites.codes("lost reading")) == (approx(120), [])
     assert (sites.baseline("lost row with previous"), sites.codes("lost row with previous")) == (
         approx(350 / 3),
-        ["missing_months"],
+        ["coverage_gap", "missing_months"],
     )
 
 
@@ -189,7 +190,12 @@ def test_before_the_submeter_the_bill_is_the_only_furnaces(sites):
 
 @pytest.mark.parametrize(
     ("site", "gj"),
-    [("on the bill", 120 * 0.9282 * 40), ("billed as heat", 4800), ("on some bills", 120 * (36 + 2 * 45) / 3)],
+    [
+        ("on the bill", 120 * 0.9282 * 40),
+        ("without its unit", 4800),
+        ("billed as heat", 4800),
+        ("on some bills", 120 * (36 + 2 * 45) / 3),
+    ],
 )
 def test_a_bills_heating_value_keeps_the_co2_per_gj(site, gj, sites):
     assert (sites.baseline(site, "energy_gj"), sites.baseline(site, "co2_t")) == approx((gj, gj * 2.27 / 45))

@@ -27,7 +27,11 @@ def parse_money(
         words.append(block.column(pl.when(words[0].is_null() if words else True).then(pl.lit(default))))
     found = {name: value * _scale(words, value, name, lexicon, faults) if words else value}
     if (foreign := _foreign(block, words, name, value, context, faults)) is not None:
-        found["amount_currency"] = foreign
+        if context.is_purchases:
+            found["amount_currency"] = foreign
+        else:
+            rates = foreign.replace_strict(_exchange_rates(lexicon), default=1.0, return_dtype=pl.Float64)
+            found[name] = found[name] * rates
     if unit_name:
         pers = [_mapped(texts, lambda text: (_per(text, lexicon) or [None])[0], pl.String) for texts in words]
         for other in pers[1:]:
@@ -38,6 +42,10 @@ def parse_money(
         if any(size.fill_null(1).ne(1).any() for size in sizes):
             found[name] = found[name] / block.column(pl.coalesce(*map(pl.lit, sizes), 1.0))
     return found
+
+
+def _exchange_rates(lexicon: Lexicon) -> dict[str, float]:
+    return {code.upper(): rate for code, rate in lexicon.settings.exchange_rates.items()}
 
 
 def _per(text: str, lexicon: Lexicon) -> tuple[str, float] | None:
@@ -77,7 +85,7 @@ def _scale(words: list[pl.Series], value: pl.Series, name: str, lexicon: Lexicon
 def _foreign(
     block: Block, words: list[pl.Series], name: str, value: pl.Series, context: Context, faults: Faults
 ) -> pl.Series | None:
-    """The currency of the rows whose money is not the portfolio's. Only purchases may have any."""
+    """The currency of the rows whose money is not the portfolio's. Only purchases may lack its exchange rate."""
     lexicon, usual = context.lexicon, context.lexicon.settings.currency
 
     def currency(text: str) -> str | None:
@@ -95,8 +103,9 @@ def _foreign(
     code = block.column(pl.coalesce(*map(pl.lit, codes), pl.lit(usual)))
     is_foreign = (code != context.home_currency) & value.is_not_null()
     written = block.column(pl.coalesce(*map(pl.lit, ordered), pl.lit(usual)))
-    faults.add(is_foreign & ((code == "?") | (not context.is_purchases)), name, "unit_mismatch.currency", written)
-    return block.column(pl.when(is_foreign).then(code)) if context.is_purchases and is_foreign.any() else None
+    is_unusable = code == "?" if context.is_purchases else ~code.is_in(list(_exchange_rates(lexicon)))
+    faults.add(is_foreign & is_unusable, name, "unit_mismatch.currency", written)
+    return block.column(pl.when(is_foreign).then(code)) if is_foreign.any() else None
 
 
 def without_tax(block: Block, values: dict[str, pl.Series], context: Context) -> dict[str, pl.Series]:
@@ -105,9 +114,12 @@ def without_tax(block: Block, values: dict[str, pl.Series], context: Context) ->
     `tax_rate_pct` becomes the rate that was taken off the row's amount, or else off its price.
     """
     settings, net, rates = context.lexicon.settings, {}, {}
-    rate = (
-        values["tax_rate_pct"].fill_null(settings.tax_rate_pct) if "tax_rate_pct" in values else settings.tax_rate_pct
-    )
+    rate: pl.Series | float = settings.tax_rate_pct
+    if "tax_rate_pct" in values:
+        # A spreadsheet stores 8% as 0.08, and no tax on fuel is as low as half a per cent.
+        own_rate = pl.lit(values["tax_rate_pct"])
+        in_per_cent = pl.when(own_rate.is_between(0, 0.5)).then((own_rate * 100).round(9)).otherwise(own_rate)
+        rate = block.column(in_per_cent.fill_null(rate))
     by_default = settings.amount_includes_tax and context.is_purchases
 
     def is_included(text: str) -> bool | None:
