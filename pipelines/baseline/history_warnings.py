@@ -4,6 +4,7 @@ import polars as pl
 
 from fuelswitch.pipelines.baseline.years import BILLED_MONTHLY, RECORDED_MONTHS, year_of_base
 from fuelswitch.pipelines.ingest.batches.batch import Batch
+from fuelswitch.schemas.issue_table import with_acceptance
 from fuelswitch.schemas.issues import findings, gathered
 from fuelswitch.schemas.months import days_between, first_day, label, month_of, prorate
 
@@ -29,16 +30,24 @@ def history_warnings(years: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     )
     lean = _lean_years(counted, batch)
     of_fuel = {"source_value": batch.of_stream("fuel"), "fuel": batch.of_stream("fuel"), "month": first_day(_START)}
-    reported_years = pl.concat(part.select("stream", "year") for part in (absent, lean))
+    idle_months = _signed_off(empty_months, "missing_months", _MONTH, batch).select("furnace", "month")
+    idle_years = _signed_off(lean, "missing_fuel_months", _START, batch)
+    years_without = pl.concat(part.select("stream", "year") for part in (absent, idle_years))
     return gathered(
         [
             findings(short, "short_history"),
             findings(batch.named(empty_months), "missing_months", months=label(_MONTH), month=first_day(_MONTH)),
             findings(batch.named(absent), "missing_fuel_year", **of_fuel),
             findings(batch.named(lean), "missing_fuel_months", **of_fuel),
-            _coverage_gaps(counted, empty_months, reported_years, batch),
+            _coverage_gaps(counted, idle_months, years_without, batch),
         ]
     )
+
+
+def _signed_off(rows: pl.DataFrame, code: str, month: pl.Expr, batch: Batch) -> pl.DataFrame:
+    """The `rows` whose warning of that `code` and `month` the user has signed off."""
+    found = batch.named(rows).with_columns(code=pl.lit(code), month=first_day(month))
+    return rows.filter(with_acceptance(found, batch.reference.accepted)["accepted_reason"].is_not_null())
 
 
 def _lean_years(counted: pl.DataFrame, batch: Batch) -> pl.DataFrame:
@@ -54,9 +63,9 @@ def _lean_years(counted: pl.DataFrame, batch: Batch) -> pl.DataFrame:
 
 
 def _coverage_gaps(
-    counted: pl.DataFrame, empty_months: pl.DataFrame, reported_years: pl.DataFrame, batch: Batch
+    counted: pl.DataFrame, idle_months: pl.DataFrame, years_without: pl.DataFrame, batch: Batch
 ) -> pl.DataFrame:
-    """Days without a record in a counted year or between monitored records, unless another warning names them all."""
+    """Days without a record in a counted year or between monitored records, but for idle months and unused fuels."""
     first, last = pl.col("first_day"), pl.col("last_day")
     gaps = batch.uncovered_days.filter(
         days_between(first, last) >= pl.col("least_days"), ~pl.col("is_seasonal"), ~batch.of_furnace("is_spoiled")
@@ -68,13 +77,13 @@ def _coverage_gaps(
     months = prorate(gaps).with_columns(year=year_of_base(batch))
     months = months.join(counted.select("furnace", "year", "counts"), on=["furnace", "year"], how="left")
     months = months.filter(pl.col("counts") | (is_monitored & ~pl.col("is_open")))
-    unreported = months.join(empty_months, on=["furnace", "month"], how="anti")
-    unreported = unreported.join(reported_years, on=["stream", "year"], how="anti")
+    lacking = months.join(idle_months, on=["furnace", "month"], how="anti")
+    lacking = lacking.join(years_without, on=["stream", "year"], how="anti")
     # A month with a fixed charge and no fuel was idle.
-    unreported = unreported.join(batch.monthly.filter(~pl.col("has_fuel")), on=["stream", "month"], how="anti")
+    lacking = lacking.join(batch.monthly.filter(~pl.col("has_fuel")), on=["stream", "month"], how="anti")
     days = days_between(pl.col("period_start"), pl.col("period_end")).sum().over("gap")
     spans = (
-        months.join(unreported.filter(days >= pl.col("least_days")), on="gap", how="semi")
+        months.join(lacking.filter(days >= pl.col("least_days")), on="gap", how="semi")
         .group_by("gap")
         .agg(since=pl.col("period_start").min(), until=pl.col("period_end").max())
     )

@@ -34,7 +34,7 @@ def with_comparison(results: Results, out: OutputFolder) -> Results:
     before = RunTables(stored(FURNACES), stored(FUELS))
     changes = changes_between(before, RunTables(results.table("furnaces"), results.table("fuels")))
     results = _with_restatements(results.with_table(changes, CHANGES), before.furnaces, out, month)
-    missing = missing_sites(stored(SITES), results.table("sites"), results.tables["monthly"], results.as_of)
+    missing = missing_sites(stored(SITES), results.table("sites"), results.awaited, results.as_of)
     if missing.height:
         results = results.with_findings(missing)
         results = with_requests(results, {"stalled": stalled_sites(results)})

@@ -4,7 +4,7 @@ import polars as pl
 
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.pipelines.use.due_days import LONGEST_USUAL_WAIT_DAYS
-from fuelswitch.pipelines.use.supplies import LONG_WAIT, SLACK_DAYS, WEEK_DAYS, day_number, long_wait_days
+from fuelswitch.pipelines.use.supplies import SLACK_DAYS, WEEK_DAYS, day_number, long_wait_days
 from fuelswitch.schemas.months import first_day, last_day, month_of
 
 # After a change, a month that is wrongly taken as covered would earn credit.
@@ -23,7 +23,7 @@ def with_cover(loads: pl.DataFrame, batch: Batch) -> pl.DataFrame:
         next_month=pl.coalesce(month_of(pl.col("next_start")), month_of(pl.col("highest")) + 1),
         wait=pl.coalesce("next_start", pl.col("due_until") + 1) - _DAY,
     )
-    most = pl.when(is_after).then(_MONITORED_WAIT).otherwise(LONG_WAIT) * _USUAL + SLACK_DAYS
+    most = pl.when(is_after).then(_MONITORED_WAIT).otherwise("long_wait") * _USUAL + SLACK_DAYS
     between = (
         pl.when(pl.col("wait") <= most)
         .then("next_month")
@@ -72,7 +72,7 @@ def uncovered_by_loads(loads: pl.DataFrame) -> pl.DataFrame:
 
 
 def long_waits(loads: pl.DataFrame, supplies: pl.DataFrame, batch: Batch) -> pl.DataFrame:
-    """The days from `since` to `until` by which a load was overdue, where the wait was over three times the usual."""
+    """The days from `since` to `until` by which a load was overdue, where the wait was long."""
     waits = loads.filter(pl.col("wait") > long_wait_days(_USUAL)).with_columns(
         since=(_DAY + _USUAL).cast(pl.Int32), until=_DAY + pl.col("wait") - 1, is_open=_IS_LAST, is_between=~_IS_LAST
     )

@@ -16,7 +16,9 @@ from fuelswitch.schemas.use import DAYS
 SLACK_DAYS = 3
 WEEK_DAYS = 7
 # A wait for a load is long at this many times the usual one, but not within a fortnight: works close for holidays.
-LONG_WAIT = 3
+_LONG_WAIT = 3
+# Gas that is billed every few months keeps its rhythm, so one lost bill shows.
+_LONG_WAIT_FOR_A_BILL = 1.5
 _LEAST_LONG_WAIT_DAYS = 14
 _LOG_WAIT_DAYS = 2
 _LEAST_LOG_RECORDS = 20
@@ -24,6 +26,8 @@ _EVERY_DAY = 0.97
 _ABOUT_MONTHLY_DAYS = (20, 45)
 _NEARLY_EVERY_MONTH = 0.75
 _TWO_MONTHS_DAYS = 62
+_MOST_LOADS_IN_A_DELIVERY = 5
+_LEAST_WAITS_OF_A_RHYTHM = 4
 
 _START, _SUPPLY, _FORM = pl.col("start"), pl.col("supply"), pl.col("time_form")
 
@@ -46,7 +50,8 @@ def day_number(day: pl.Expr) -> pl.Expr:
 
 
 def long_wait_days(usual_wait: pl.Expr) -> pl.Expr:
-    return (LONG_WAIT * usual_wait + SLACK_DAYS).clip(_LEAST_LONG_WAIT_DAYS)
+    """For rows with a supply's `long_wait`, the multiple of its usual wait that is long."""
+    return (pl.col("long_wait") * usual_wait + SLACK_DAYS).clip(_LEAST_LONG_WAIT_DAYS)
 
 
 def _numbered(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
@@ -75,20 +80,33 @@ def _numbered(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
 
 
 def _waits(rows: pl.DataFrame) -> pl.DataFrame:
-    """Each supply's `usual_wait` in days: the mean without the longest, which may be a lost record."""
+    """Each supply's `usual_wait` in days: the mean without the longest, which may be a lost record.
+
+    A few loads within days of each other are one delivery.
+    """
     wait = pl.col("wait")
     waits = rows.select("supply", wait=pl.when(_SUPPLY.shift() == _SUPPLY).then(_START.diff())).filter(wait > 0)
     sums = (
         waits.set_sorted("supply")
         .group_by("supply")
-        .agg(waits=pl.len(), days=wait.sum(), longest=wait.max(), daily=(wait == 1).sum(), monthly=(wait <= 31).sum())
+        .agg(
+            waits=pl.len(),
+            days=wait.sum(),
+            longest=wait.max(),
+            daily=(wait == 1).sum(),
+            monthly=(wait <= 31).sum(),
+            apart=(wait > SLACK_DAYS).sum(),
+        )
     )
-    count, days = pl.col("waits"), pl.col("days")
+    count, days, apart = pl.col("waits"), pl.col("days"), pl.col("apart")
+    are_bunched = (apart > 1) & (count <= _MOST_LOADS_IN_A_DELIVERY * apart) & (days > _ABOUT_MONTHLY_DAYS[0] * apart)
+    deliveries = pl.when(are_bunched).then(apart).otherwise(count)
     return sums.select(
         "supply",
         "waits",
         pl.col("daily", "monthly") / count,
-        usual_wait=pl.when(count > 1).then((days - pl.col("longest")) / (count - 1)).otherwise(days),
+        usual_wait=pl.when(count > 1).then((days - pl.col("longest")) / (deliveries - 1)).otherwise(days),
+        skips_one_month=(count - pl.col("monthly") == 1) & (pl.col("longest") <= _TWO_MONTHS_DAYS),
     )
 
 
@@ -106,16 +124,29 @@ def _with_rhythm(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
     )
     slim = rows.select("supply", "start", "stream", "time_form", "quantity")
     dated = _waits(slim.filter(_FORM == "date"))
-    booked = _waits(slim.filter(_FORM == "month").filter(pl.col("quantity") > 0, ~batch.of_stream("is_piped")))
+    booked = _waits(slim.filter(_FORM == "month").filter(pl.col("quantity") > 0))
     usual, monthly = pl.col("usual_wait"), pl.col("monthly")
-    is_one_lost_bill = (pl.col("waits") == 1) & (usual <= _TWO_MONTHS_DAYS)
-    booked = booked.filter(monthly < _NEARLY_EVERY_MONTH, ~is_one_lost_bill)
+    is_after = pl.lit(table["is_after"]).gather(_SUPPLY)
+    # Gas by month is taken so only if no two bills are a month apart, and never after a change, where it earns credit.
+    has_rhythm = (monthly == 0) & (pl.col("waits") >= _LEAST_WAITS_OF_A_RHYTHM) & ~is_after
+    booked = booked.filter(
+        monthly < _NEARLY_EVERY_MONTH,
+        ~pl.col("skips_one_month"),
+        ~pl.lit(table["is_piped"]).gather(_SUPPLY) | has_rhythm,
+    )
     with_zeros = (
         _waits(slim.filter(_SUPPLY.is_in(booked["supply"].implode()), _FORM == "month")) if booked.height else booked
     )
-    booked = booked.select("supply", booked_wait="usual_wait", is_mostly_monthly=monthly > 0.5).join(
-        with_zeros.select("supply", has_every_month=monthly >= _NEARLY_EVERY_MONTH), on="supply"
+    # Where the other months have zeros, an empty one is a lost load. After a change it would earn credit, so there it
+    # is also taken as lost if most loads are a month apart.
+    booked = (
+        booked.select("supply", booked_wait="usual_wait", may_be_bills=is_after & (monthly > 0.5))
+        .join(with_zeros.select("supply", "monthly"), on="supply")
+        .select(
+            "supply", "booked_wait", empty_months_are_lost=pl.col("may_be_bills") | (monthly >= _NEARLY_EVERY_MONTH)
+        )
     )
+    is_billed_seldom = pl.col("is_piped") & (pl.coalesce(usual, "booked_wait") > _ABOUT_MONTHLY_DAYS[1])
     is_log = ((usual <= _LOG_WAIT_DAYS) & (pl.col("waits") >= _LEAST_LOG_RECORDS)).fill_null(False)
     return (
         table.join(dated, on="supply", how="left", maintain_order="left")
@@ -125,12 +156,10 @@ def _with_rhythm(rows: pl.DataFrame, batch: Batch) -> pl.DataFrame:
             has_every_day=is_log & (pl.col("daily") >= _EVERY_DAY),
             dates_are_months=pl.col("is_piped") & usual.is_between(*_ABOUT_MONTHLY_DAYS).fill_null(True),
             months_are_loads=pl.col("booked_wait").is_not_null(),
-            # Where the other months have zeros, an empty one is a lost load. After a change it would earn credit, so
-            # there it is also taken as lost if most loads are a month apart.
-            empty_months_are_lost=pl.col("has_every_month") | (pl.col("is_after") & pl.col("is_mostly_monthly")),
+            long_wait=pl.when(is_billed_seldom).then(_LONG_WAIT_FOR_A_BILL).otherwise(_LONG_WAIT),
         )
         .with_columns(dates_are_loads=~pl.col("is_log") & ~pl.col("dates_are_months"))
-        .drop("waits", "daily", "monthly", "has_every_month", "is_mostly_monthly")
+        .drop("waits", "daily", "monthly", "skips_one_month")
     )
 
 
@@ -154,6 +183,7 @@ def _breaks(rows: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:
     rows = rows.with_columns(
         is_load=is_load,
         usual_wait=usual_wait,
+        long_wait=of_supply("long_wait"),
         covered_to=((offset + pl.col("end")).cum_max() - offset).cast(pl.Int32),
         next_start=pl.when(~is_last).then(_START.shift(-1)),
     )
@@ -162,4 +192,4 @@ def _breaks(rows: pl.DataFrame, table: pl.DataFrame) -> pl.DataFrame:
     is_long = silent >= long_wait_days(pl.col("usual_wait"))
     is_break = is_last | ((silent > 0) & (~pl.col("is_load") | skips_a_month | is_long))
     columns = ("supply", "time_form", "start", "end", "covered_to", "next_start", "quantity", "is_load", "usual_wait")
-    return rows.select(*columns, is_break=is_break).filter("is_break").drop("is_break")
+    return rows.select(*columns, "long_wait", is_break=is_break).filter("is_break").drop("is_break")

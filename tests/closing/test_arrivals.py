@@ -20,13 +20,13 @@ def late(tables):
         pytest.param("A", "2026-05", "2026-06-08", ["2026-04", "2026-05"], id="own site, after a week"),
         pytest.param("B", "2026-05", "2026-06-04", [], id="another site, day 35"),
         pytest.param("B", "2026-05", "2026-06-05", ["2026-04"], id="another site, day 36"),
-        pytest.param("B", "2026-03", "2026-06-29", [], id="nobody, day 60"),
-        pytest.param("B", "2026-03", "2026-06-30", ["2026-04"], id="nobody, day 61"),
+        pytest.param("B", "2026-03", "2026-06-01", [], id="nobody, on the first"),
+        pytest.param("B", "2026-03", "2026-06-10", ["2026-04"], id="nobody, two months behind"),
     ],
 )
 def test_a_month_is_overdue_after_the_delay_that_the_others_show(company, site, others_until, as_of, months):
     company.buys(*company.bills("A", "slow", "2026-03"), *company.bills(site, "other", others_until))
-    # A batch for each site, since one site's delay goes by the others.
+    # A batch for each site, which must not change the delay.
     coverage = company.run(as_of, batch_rows=30).table("coverage")
     assert overdue(coverage.filter(furnace_id="slow")) == [f"slow {month}" for month in months]
 
@@ -105,6 +105,24 @@ def test_nothing_is_awaited_of_a_furnace_before_it_is_built_or_after_it_closes(c
     year = results.table("emissions").filter(fiscal_year=2025).row(0, named=True)
     assert (year["co2_t"], year["is_complete"], year["covered_count"]) == (pytest.approx(21 * 22.7), True, 3)
     assert company.requests() == {}
+
+
+def test_a_silent_site_is_missing_only_if_a_record_is_awaited(company):
+    company.buys(*(row for site in ("silent", "closed", "slow") for row in company.bills(site, "F1", "2026-03")))
+    header = "site_id,furnace_id,end_date,site_delay_days"
+    company.write("furnaces.csv", header, "silent,F1,,", "closed,F1,2026-03-31,", "slow,F1,,45")
+    company.run("2026-04-10")
+    assert company.run("2026-05-10").table("issues").filter(code="missing_site")["site_id"].to_list() == ["silent"]
+    assert list(company.requests()) == ["silent.txt"]
+
+
+def test_a_lost_bill_is_a_gap_too_but_is_asked_for_and_signed_off_once(company):
+    company.buys(*(row for row in company.bills("A", "F1") if "2024-08" not in row))
+    codes = company.run().table("issues").filter(pl.col("code") != "no_price")["code"]
+    assert sorted(codes) == ["coverage_gap", "missing_months"]
+    assert company.requests()["A.txt"].count("\n- ") == 1
+    company.write("accepted.csv", "code,site_id,furnace_id,month,reason", "missing_months,A,F1,2024-08,Relined")
+    assert company.calculate().issues.filter(~pl.col("accepted"), pl.col("code") != "no_price").is_empty()
 
 
 def test_a_month_that_is_signed_off_is_not_asked_for(company):

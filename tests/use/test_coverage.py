@@ -28,6 +28,8 @@ QUIET = {
     "quarterly": dated(every(91, "2023-05-20"), 30),
     "pairs of loads": dated([f"{month}-{day}" for month in BASE for day in (10, 11)], 5),
     "loads by month": monthly(20, OIL, BASE[::2]),
+    "gas every second month": monthly(20_000, GAS, BASE[1::2]),
+    "gas by the quarter": monthly(30_000, GAS, BASE[2::3]),
     "winters": dated([day for day in every(7) if day.month in (11, 12, 1, 2, 3)], 5),
     "new meter": periods(10_000, meter_id="x")[:20] + periods(10_000, meter_id="y")[20:],
     "meter closed": monthly(10, meter_id="x")
@@ -52,6 +54,7 @@ GAPS = {
         periods(10_000) + periods(5, skip=["2024-06"], fuel=OIL),
         "heavy_oil_a has no record from 2024-06-10",
     ),
+    "two-monthly bill lost": (monthly(20_000, GAS, BASE[1:14:2] + BASE[17::2]), "to 2024-08-31"),
     "daily gap": (dated(without(DAILY, "2024-06-03", "2024-06-05"), 1), "2024-06-03 to 2024-06-05"),
     "workdays gap": (dated(without(WORKDAYS, "2024-06-03", "2024-06-14"), 1), "2024-06-01 to 2024-06-16"),
     "long wait": (dated(without(every(7), "2024-06-02", "2024-07-05"), 5), "2024-06-08 to 2024-07-05"),
@@ -64,6 +67,8 @@ MONITORED = {
     "every other month": (dated(tenths(BASE[24::2]), 20, LNG), "111111111111.."),
     "a lost load": (dated(tenths(BASE[24:30:2] + BASE[32::2]), 20, LNG), "1111111.1111.."),
     "booked by month": (monthly(30, LNG, BASE[25::3]), ".111111111111."),
+    "two loads a quarter": (dated([f"{m}-{day}" for m in BASE[24::3] for day in (10, 11)], 15, LNG), "111111111111.."),
+    "three bills in four months": (monthly(10, LNG, BASE[24:26] + BASE[27:28]), "11.1.........."),
     "billed, one lost": (monthly(10, LNG, BASE[24:28] + BASE[29:]), "1111.1111111.."),
     "weekly, then none": (dated(every(7, "2025-04-02", "2026-02-05"), 2, LNG), "1111111111...."),
 }

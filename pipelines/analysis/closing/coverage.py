@@ -9,38 +9,33 @@ from fuelswitch.pipelines.use.supplies import SLACK_DAYS
 from fuelswitch.schemas.closing import COVERAGE, IS_LACKING
 from fuelswitch.schemas.months import days_between, first_day, last_day
 
-# The days that a site is allowed without `site_delay_days`, by who has already sent the month.
-DELAY_IF_OWN_SITE_SENT, DELAY_IF_ANYONE_SENT, DELAY_IF_NOBODY_SENT = 7, 35, 60
+# The days that a site is allowed without `site_delay_days`: if it has sent its other furnaces' month, and if not.
+DELAY_IF_OWN_SITE_SENT, USUAL_DELAY = 7, 35
 _MONTH = ["furnace", "month"]
 
 
 def batch_coverage(batch: Batch, states: MonthStates) -> pl.DataFrame:
-    """A batch's rows, with `is_overdue_if_anyone_sent`: only `with_portfolio_delay` sees the other batches' sites."""
+    """A batch's rows, with `is_awaited`: the month's record could have come by now, though it may not be overdue."""
     month, reference = pl.col("month"), batch.reference
     rows = states.months.filter(month >= reference.this_month - COVERAGE_MONTHS)
     lacking = _awaited(rows.with_row_index().filter(IS_LACKING), rows, states, batch)
     flags = {}
-    for name, days in (("is_overdue", DELAY_IF_NOBODY_SENT), ("is_overdue_if_anyone_sent", DELAY_IF_ANYONE_SENT)):
-        overdue = lacking.filter(pl.col("days_waiting") > pl.col("delay").fill_null(days))["index"]
+    for name, days in (("is_overdue", pl.col("delay")), ("is_awaited", pl.col("stated").fill_null(0))):
+        overdue = lacking.filter(pl.col("days_waiting") > days)["index"]
         flags[name] = pl.zeros(rows.height, pl.UInt8, eager=True).scatter(overdue, 1) == 1
     rows = rows.with_columns(month=first_day(month), **flags)
-    return conform_compact(rows, batch, COVERAGE).with_columns(rows["is_overdue_if_anyone_sent"])
+    return conform_compact(rows, batch, COVERAGE).with_columns(rows["is_awaited"])
 
 
-def with_portfolio_delay(coverage: pl.LazyFrame) -> pl.LazyFrame:
-    """The finished table."""
-    newest = (
-        coverage.filter(pl.col("state").is_in(["received", "partial"])).select(pl.col("month").max()).collect().item()
-    )
-    was_sent = (pl.col("month") <= pl.lit(newest, pl.Date)).fill_null(False)
-    is_overdue = pl.col("is_overdue") | (pl.col("is_overdue_if_anyone_sent") & was_sent)
-    return coverage.with_columns(is_overdue).drop("is_overdue_if_anyone_sent")
+def last_awaited_months(coverage: pl.LazyFrame) -> pl.LazyFrame:
+    """Each site's `last_awaited_month`, if it has one."""
+    return coverage.filter("is_awaited").group_by("site_id").agg(last_awaited_month=pl.col("month").max())
 
 
 def _awaited(lacking: pl.DataFrame, rows: pl.DataFrame, states: MonthStates, batch: Batch) -> pl.DataFrame:
-    """The lacking months that the site has yet to send, with `days_waiting` and, where the site shows it, `delay`."""
+    """The lacking months that the site has yet to send, with `days_waiting`, the `delay` allowed and any `stated`."""
     if lacking.is_empty():
-        return lacking.with_columns(days_waiting=0, delay=0)
+        return lacking.with_columns(days_waiting=0, delay=0, stated=0)
     month = pl.col("month")
     newest = rows.filter(state="received").set_sorted("furnace").group_by("furnace").agg(newest=month.max())
     # The upper median: the month that half of a site's furnaces with monthly records have reached.
@@ -60,7 +55,7 @@ def _awaited(lacking: pl.DataFrame, rows: pl.DataFrame, states: MonthStates, bat
     own_site = pl.when(month <= pl.col("site_sent_until")).then(DELAY_IF_OWN_SITE_SENT)
     return _with_record_end(lacking, batch).with_columns(
         days_waiting=days_between(pl.col("record_end"), pl.lit(batch.reference.as_of)) - 1,
-        delay=pl.coalesce("stated", own_site),
+        delay=pl.coalesce("stated", own_site, USUAL_DELAY),
     )
 
 

@@ -81,6 +81,9 @@ def _cells(results: Results, ledger: Ledger) -> pl.DataFrame:
     if found.is_empty():
         return found
     found = with_acceptance(found, results.accepted).with_columns(accepted=pl.col("accepted_reason").is_not_null())
+    # An empty month is a gap as well, and is asked for once.
+    empty_months = found.filter(code="missing_months").select(*_FURNACE, "month", code=pl.lit("coverage_gap"))
+    found = found.join(empty_months.cast({"code": found["code"].dtype}), on=empty_months.columns, how="anti")
     # A fault of a whole file goes to the site that it holds back, if that is one site.
     owners = ledger.invalidations.select("source", owner="site_id").unique().unique("source", keep="none")
     return (

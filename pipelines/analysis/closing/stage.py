@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fuelswitch.pipelines.analysis.closing.coverage import with_portfolio_delay
+from fuelswitch.pipelines.analysis.closing.coverage import last_awaited_months
 from fuelswitch.pipelines.analysis.closing.emissions import emissions
 from fuelswitch.pipelines.analysis.closing.owed import late_furnaces, late_records, owed_by_sites
 from fuelswitch.pipelines.analysis.closing.progress import progress, usable_targets
@@ -20,7 +20,8 @@ def close_month(results: Results, figures: Figures, ledger: Ledger) -> Results:
     furnaces, start_month = figures.furnaces, results.settings.fiscal_year_start_month
     tables = dict(results.tables)
     parts = tables.pop("site_sums").collect(), tables.pop("covered_furnaces").collect()
-    results = replace(results, tables=tables | {"coverage": with_portfolio_delay(tables["coverage"])})
+    awaited = last_awaited_months(tables["coverage"])
+    results = replace(results, tables=tables | {"coverage": tables["coverage"].drop("is_awaited")}, awaited=awaited)
     results = results.with_table(emissions(*parts, furnaces, figures.reference.this_month, start_month), EMISSIONS)
 
     targets, stray_targets = usable_targets(figures.reference.targets, furnaces["site_id"])

@@ -30,6 +30,8 @@ class Results:
     accepted: pl.DataFrame
     # The `portfolio` row of the run that `changes` compares with. Empty for a first run.
     earlier_totals: dict[str, Any] = field(default_factory=dict)
+    # The `last_awaited_month` of each site that has one.
+    awaited: pl.LazyFrame = field(default_factory=pl.LazyFrame)
     # Each site's addressee and language, what the sites owe, and the messages that ask for it, by their files' names.
     contacts: pl.DataFrame = field(default_factory=pl.DataFrame)
     owed: dict[str, pl.DataFrame] = field(default_factory=dict)
