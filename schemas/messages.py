@@ -10,17 +10,22 @@ import polars as pl
 
 Language = Literal["en", "ja"]
 
+_parsed = cache(tomllib.loads)
+
 
 @cache
-def _wording() -> dict[str, dict[str, str]]:
-    entries: dict[str, dict[str, str]] = {}
-    for path in sorted((Path(__file__).parent / "wording").glob("*.toml")):
-        entries |= tomllib.loads(path.read_text(encoding="utf-8"))
-    return entries
+def _files() -> list[str]:
+    paths = sorted((Path(__file__).parent / "wording").glob("*.toml"), reverse=True)
+    return [path.read_text(encoding="utf-8") for path in paths]
 
 
+@cache
 def template(key: str, lang: Language) -> str:
-    return _wording()[key][lang]
+    # A run says few things, so only the files that may have the key's table are parsed.
+    for text in _files():
+        if (f'{key}"]' in text or f"{key}]" in text) and key in _parsed(text):
+            return str(_parsed(text)[key][lang])
+    raise KeyError(key)
 
 
 def say(key: str, lang: Language, /, **details: object) -> str:

@@ -11,7 +11,7 @@ def main() -> int:
     # polars' allocator would hand large buffers back to the system at once, and pay to have them cleared again.
     os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,oversize_threshold:0,dirty_decay_ms:5000")
     # The libraries make many lasting objects as they load, and searching them for garbage is a tenth of a short run.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     # pandera would load it wherever it is installed, to make test data.
     sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
     from fuelswitch.pipelines.interfaces import cli

@@ -45,13 +45,10 @@ def _is_explained(label: Heading) -> bool:
 
 
 def _site(text: str, column: Column, body: Body, reader: Headings) -> str | None:
-    label, word = reader.of(text), plain(text)
-    if (
-        word in reader.lexicon.sites
-        or not reader.has_periods
-        or not label.site
-        or word.casefold() == label.site.casefold()
-    ):
+    if (word := plain(text)) in reader.lexicon.sites or not reader.has_periods:
+        return None
+    label = reader.of(text)
+    if not label.site or word.casefold() == label.site.casefold():
         return None
     # A company's name may stand before it, but `kawasaki_east` is another site.
     is_last = (
@@ -67,9 +64,9 @@ def _site(text: str, column: Column, body: Body, reader: Headings) -> str | None
 
 
 def _furnace(text: str, column: Column, body: Body, reader: Headings) -> str | None:
-    label = reader.of(text)
     if plain(text) in reader.lexicon.furnaces or not reader.has_periods:
         return None
+    label = reader.of(text)
     if label.furnace:
         is_respelt = len(plain(text)) <= len(label.furnace) + 1 and column.heading.text == "furnace_id"
         is_bare = fold(pattern("code_beside").sub("", plain(text))) == fold(label.furnace)
