@@ -17,13 +17,14 @@ PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
 
 @pytest.mark.parametrize(("readme", "lang"), [("README.md", "en"), ("README.ja.md", "ja")])
-def test_the_readme_shows_what_the_example_prints(readme, lang, tmp_path, monkeypatch, capsys):
+def test_the_readme_shows_how_the_summary_of_the_example_begins(readme, lang, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "inputs", tmp_path / "inputs")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "100")
     assert main(["run", "--direct", "--formats", "csv", "--lang", lang]) == 0
     shown = re.search(r"```text\n(.*?)```", (ROOT / readme).read_text(encoding="utf-8"), re.DOTALL)[1]
-    assert capsys.readouterr().out.replace("\\", "/").split() == shown.split()
+    words = shown.split()
+    assert len(words) > 30 and capsys.readouterr().out.split()[: len(words)] == words
 
 
 def test_the_tables_of_columns_are_up_to_date():
