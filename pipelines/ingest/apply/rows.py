@@ -63,7 +63,7 @@ def _parsed(block: Block, context: Context, faults: Faults) -> pl.DataFrame:
                     lexicon, coins_fuels=context.contract is OWN_FACTORS, may_ignore=name == "fuel"
                 ),
                 "unit": lambda text: lexicon.unit(text) or words.unknown_unit(text, lexicon),
-                "flag": words.flag_meaning,
+                "flag": words.is_estimate if name == "estimated" else words.flag_meaning,
                 "choice": words.choice_meaning(name),
                 "text": words.tidy_text,
             }

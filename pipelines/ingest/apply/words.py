@@ -110,6 +110,11 @@ def flag_meaning(text: str) -> bool | Unknown | None:
     return None if is_undecided(text) else Unknown("bad_value.flag")
 
 
+def is_estimate(text: str) -> bool:
+    """Suppliers have many kinds of true reading, so any word that does not say "estimated" is one of those."""
+    return fold(text) in meanings("words", "readings") or flag_meaning(text) is True
+
+
 def choice_meaning(name: str) -> Callable[[str], str]:
     """A word that is not in the vocabulary is kept as written; the contract says whether it may be."""
 

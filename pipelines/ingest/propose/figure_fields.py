@@ -9,6 +9,7 @@ from fuelswitch.pipelines.ingest.propose.body import Body
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.figures import IN_UNIT
 from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
+from fuelswitch.pipelines.ingest.propose.heating_values import unit_of_gas_factor
 from fuelswitch.pipelines.ingest.propose.labels import Labels
 from fuelswitch.pipelines.ingest.propose.measure_rows import RowMeasure, place_of
 from fuelswitch.pipelines.ingest.propose.row_kinds import saying
@@ -105,6 +106,8 @@ def figure_fields(
             texts |= _money_fields(name, heading, figures.amount_includes_tax, body, stated, reader)
         elif name not in IN_UNIT and rate_of(name, heading.unknown_note or heading.unit, lexicon):
             texts[f"{name}_in"] = heading.unknown_note or heading.unit
+        elif name == "heating_value":
+            texts["heating_value_in"] = unit_of_gas_factor(column)
     if main := figures.main:
         fields |= _own_labels(series, main, body, labels)
         has_column = "unit" in fields or "unit" in body.fields

@@ -10,6 +10,7 @@ from fuelswitch.pipelines.ingest.propose.amounts import cost_of
 from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, is_sum, spread_of_ratio
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_serial
 from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Heading, Headings
+from fuelswitch.pipelines.ingest.propose.heating_values import is_bare_heating_value
 from fuelswitch.pipelines.ingest.propose.labels import Labels, rivals
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import QUANTITY_FIELDS
@@ -96,6 +97,7 @@ def figures_of(
     unnamed = []
     for column in columns:
         named = figures_named(column.heading, reader) or _by_cells(column, reader)
+        named = named or ([("heating_value", CUE)] if is_bare_heating_value(column) else [])
         is_text = column.counts and not column.is_figure
         for name, rank in named:
             if rank < CUE or not is_text or not reader.has_periods:

@@ -107,6 +107,8 @@ class Headings:
         if span := self._span(text):
             return Heading(when=span)
         heading = self._by_words(text)
+        if heading.is_aside and heading.unknown_note and self.is_purchases and cue_in(text) == "heating_value":
+            return replace(heading, is_aside=False, ranks=(("heating_value", CUE),))  # 熱量(MJ/m3), unlike 熱量(GJ)
         return self._by_cues(heading, text) if heading.unknown_name or heading.unknown_note else heading
 
     def _span(self, text: str) -> When | None:
