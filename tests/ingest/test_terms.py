@@ -28,8 +28,9 @@ def test_a_cell_that_names_a_fuel():
             "heavy_oil_a": "LSA重油(ローリー)|A重油 ﾛｰﾘｰ|重油（特A）|低硫黄 A重油(kL)",
             "heavy_oil_c": "Fuel Oil (Bunker C)",
             "city_gas": "カーボンニュートラル都市ガス|都市ガス(天然ガス)|ガス(13A)|도시가스",
-            "lpg": "カーボンオフセットLPガス|ﾌﾟﾛﾊﾟﾝｶﾞｽ ﾊﾞﾙｸ|Flüssiggas|ก๊าซหุงต้ม|LPG (propane)|ブタン(LPG)",
-            "propane": "Propane - bulk",
+            "lpg": "カーボンオフセットLPガス|ﾌﾟﾛﾊﾟﾝｶﾞｽ ﾊﾞﾙｸ|Flüssiggas|ก๊าซหุงต้ม|LPG (propane)|ブタン(LPG)"
+            "|Propane - bulk|Propane (bulk)|Commercial propane|Propane (tank)",
+            "propane": "Propane (delivered)|Bulk propane",
             "diesel": "HSD (Diesel)|Diesel oil (DO)|柴油",
             "natural_gas": "Erdgas H|Gaz ziemny|天然气|Natural gas - firm",
             None: "軽油(バイオ)|bio LPG|軽油(フォークリフト用)|カーボンニュートラル軽油|Coke gas|"

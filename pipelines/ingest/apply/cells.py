@@ -125,7 +125,7 @@ def _row_labels(rows: Sequence[Row], span: range, table: TableRecipe, context: C
     for name, place in table.fields.items():
         for part, at in enumerate(place.columns):
             texts = _column(body, at, table) if place.fill else [row[at] if at < len(row) else "" for row in body]
-            is_within = used.count(at) > 1 and name in ("site_id", "furnace_id", "fuel", "unit")
+            is_within = place.within or (used.count(at) > 1 and name in ("site_id", "furnace_id", "fuel", "unit"))
             if place.means or is_within or name == "measure":
                 meaning = _meaning(name, place, context, is_within=is_within)
                 meant = {text: meaning(text) for text in set(texts)}

@@ -12,7 +12,7 @@ def is_columnar(table: TableRecipe) -> bool:
     """Whether each field is a constant or a column of its own, and each row stands by itself."""
     places = table.fields.values()
     used = [at for place in places for at in place.columns]
-    is_plain = all(is_constant(place) or (place.columns and not place.fill) for place in places)
+    is_plain = all(is_constant(place) or (place.columns and not place.fill and not place.within) for place in places)
     return (
         is_plain and len(used) == len(set(used)) and not (table.values or table.fill or table.skip_blanks or table.zero)
     )

@@ -1,5 +1,6 @@
 """The text that a recipe's place gives: a constant, a cell, a name, or a line of labels."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from fnmatch import fnmatchcase
 from functools import lru_cache
@@ -11,6 +12,13 @@ from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS,
 from fuelswitch.pipelines.ingest.values.dates import When, sole_reading
 from fuelswitch.pipelines.ingest.values.times_in_text import time_in
 
+_WITH_WORD = re.compile(r"(?<![0-9.,@/A-Za-z])([-▲△]?[0-9][0-9,.]*) ?(千?[A-Za-z]+3?|[ァ-ー]+|立米)(?![/A-Za-z0-9])")
+# The number is then the size of a container.
+_COUNTED = re.compile(
+    r"[x×*] ?[0-9]+ ?([本缶個袋]|$)|[0-9] ?[x×*] ?[0-9]|[本缶袋]|容器|ボンベ|ドラム|cylinder|bottle|drum|bag",
+    re.IGNORECASE,
+)
+
 
 @lru_cache(maxsize=65_536)
 def held(field: str, text: str, context: Context) -> str | None:
@@ -20,6 +28,8 @@ def held(field: str, text: str, context: Context) -> str | None:
         return context.named("site_id" if field == "site_id" else "furnace_id", text)
     if field == "fuel":
         return text if lexicon.fuel_and_unit(text)[0] else lexicon.fuel_in(text)
+    if field == "quantity":
+        return quantity_in(text, lexicon)
     if field in ("unit", "default_unit"):
         return text if lexicon.sized_unit(text) else lexicon.unit_in(text)
     if field in ("amount_unit", "currency"):
@@ -32,6 +42,13 @@ def held(field: str, text: str, context: Context) -> str | None:
     if when and field in ("fiscal_year", "calendar_year"):
         return str(when.year) if when.year else None
     return written(when) if when and (field == "year" or when.month or when.part) else None
+
+
+def quantity_in(text: str, lexicon: Lexicon) -> str | None:
+    """The one number with a unit inside a description, as in `A重油 6,000L @98.0`. `50kg×4` is none."""
+    text = plain(text)
+    found = [f"{number} {unit}" for number, unit in _WITH_WORD.findall(text) if lexicon.unit(unit)]
+    return found[0] if len(found) == 1 and not _COUNTED.search(text) else None
 
 
 def money_word(text: str, lexicon: Lexicon) -> str | None:

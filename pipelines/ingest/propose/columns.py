@@ -27,6 +27,10 @@ class Column:
     path: list[tuple[int, Heading]]
     cells: list[str]
     is_figure: bool = False
+    # Its figures stand inside descriptions.
+    is_described: bool = False
+    # Its header speaks of a running total, and its figures belie that.
+    is_by_period: bool = False
     decimal_mark: str = "."
     notes: dict[str, str] = field(default_factory=dict)
 
@@ -68,6 +72,10 @@ def columns_of(region: Region, reader: Headings) -> list[Column]:
         column.is_figure = figures[at] * 2 > len(cells) or (
             figures[at] > 0 and column.share(lambda text: _may_stand_for_figure(text, reader)) > 0.5
         )
+        if column.is_figure and reader.is_purchases and _is_no_running_total(column, columns, reader):
+            column.is_by_period = True
+            column.path = [(row, _without_cumulative(label, reader)) for row, label in path]
+            column.heading = replace(_heading(column.path, reader), text=column.heading.text)
         if (
             column.is_figure
             and reader.is_purchases
@@ -81,6 +89,23 @@ def columns_of(region: Region, reader: Headings) -> list[Column]:
             column = Column(at, replace(column.heading, is_aside=True), path, [""] * len(cells))
         columns.append(column)
     return columns
+
+
+def _is_no_running_total(column: Column, before: list[Column], reader: Headings) -> bool:
+    """Whether its header says that it is one, as a logger's 流量積算 does, while it often falls from a time to the next."""
+    if not pattern("cumulative").search(column.heading.text) or reader.lexicon.own("columns", column.heading.text):
+        return False
+    is_one_series = any(not c.is_figure and len(c.counts) == len(c.cells) for c in before)
+    steps = [b - a for a, b in pairwise(number for number in column.numbers if number)]
+    return (
+        is_one_series
+        and len(steps) > 10
+        and min(sum(step < 0 for step in steps), sum(step > 0 for step in steps)) > 0.3 * len(steps)
+    )
+
+
+def _without_cumulative(label: Heading, reader: Headings) -> Heading:
+    return replace(reader.of(pattern("cumulative").sub("", label.text)), text=label.text)
 
 
 def _is_copy(column: Column, before: Column) -> bool:
@@ -164,9 +189,16 @@ def is_weak(column: Column, name: str) -> bool:
     return (column.heading.rank(name) or 0) >= WEAK_WORD
 
 
+def is_code(column: Column) -> bool:
+    """Whether its numbers are long and differ only in their last digits, as those of documents do."""
+    texts = list(column.counts)[:200]
+    is_long = len(texts) > 2 and all(text.isdigit() and len(text) == len(texts[0]) > 6 for text in texts)
+    return is_long and len({text[:3] for text in texts}) == 1
+
+
 def is_serial(column: Column) -> bool:
     """Whether its numbers count rows or are codes."""
-    if column.heading.text and pattern("serial").search(plain(column.heading.text)):
+    if is_code(column) or (column.heading.text and pattern("serial").search(plain(column.heading.text))):
         return True
     numbers = [number for number in column.numbers if number is not None][:8]
     return len(numbers) > 3 and all(b - a == 1 for a, b in pairwise(numbers))

@@ -98,7 +98,10 @@ def figure_fields(
 ) -> tuple[dict[str, Place], float]:
     """The places of one record's figures and of what they are in, and the multiple in its quantity's header."""
     figures, lexicon = series.figures, reader.lexicon
-    fields = {name: Place(columns=tuple(c.at for c in columns)) for name, columns in figures.columns.items()}
+    fields = {
+        name: Place(columns=tuple(c.at for c in columns), within=columns[0].is_described)
+        for name, columns in figures.columns.items()
+    }
     texts: dict[str, str | None] = {}
     for name, (column, *_) in figures.columns.items():
         heading = column.heading
@@ -118,6 +121,7 @@ def figure_fields(
         in_header = in_header or (body.fields["fuel"].heading.unit if "fuel" in body.fields else None)
         is_by_row = (
             has_column
+            or main.is_described
             or "quantity_in" in by_row
             or any(not text[-1].isdigit() and reader.is_figure(text) for text in list(main.counts)[:20])
         )
@@ -187,7 +191,7 @@ def _unit_in(heading: Heading, reader: Headings, *, has_column: bool) -> str | N
         else heading.unknown_note
     )
     if note and (
-        (pattern("multiplier").search(note) and heading.rank("meter_reading") is not None)
+        ((pattern("multiplier").search(note) or reader.is_figure(note)) and heading.rank("meter_reading") is not None)
         or (heading.fuel and reader.lexicon.fuel_in(note))
     ):
         note = None

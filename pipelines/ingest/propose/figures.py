@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 
 from fuelswitch.pipelines.ingest.context import NUMERIC
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.amounts import cost_of
-from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, is_sum, spread_of_ratio
-from fuelswitch.pipelines.ingest.propose.columns import Column, is_serial
+from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, is_sum, is_taxed_copy, spread_of_ratio
+from fuelswitch.pipelines.ingest.propose.columns import Column, is_code, is_serial
 from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Heading, Headings
 from fuelswitch.pipelines.ingest.propose.heating_values import is_bare_heating_value
 from fuelswitch.pipelines.ingest.propose.labels import Labels, rivals
@@ -97,7 +98,12 @@ def figures_of(
     unnamed = []
     for column in columns:
         named = figures_named(column.heading, reader) or _by_cells(column, reader)
+<<<<<<< Updated upstream
         named = named or ([("heating_value", CUE)] if is_bare_heating_value(column) else [])
+=======
+        if is_code(column):
+            named = [(name, rank) for name, rank in named if rank < CUE or name.endswith("_reading")]
+>>>>>>> Stashed changes
         is_text = column.counts and not column.is_figure
         for name, rank in named:
             if rank < CUE or not is_text or not reader.has_periods:
@@ -118,7 +124,10 @@ def figures_of(
         if "quantity" in found and "amount" not in found:  # `Net` or `税抜` beside a quantity
             sums = [c for c in unnamed if c.heading.includes_tax is not None or c.heading.text.casefold() == "net"]
             found |= {"amount": [(BY_PLACE, column) for column in sums]} if sums else {}
-        _add_bare_total(found, columns)
+        if (currency := labels.fields.get("currency")) and "amount" not in found:  # a number and its currency
+            beside = [(CUE, column) for column in unnamed if abs(column.at - currency.at) == 1]
+            found |= {"amount": beside[:1]} if beside else {}
+        _add_bare_totals(found, columns, unnamed)
     is_only_one = reader.is_purchases and has_unit and len(unnamed) == 1
     if unnamed and not found.keys() & {*QUANTITY_FIELDS} and (is_across or is_only_one):
         found["quantity"] = [(BY_PLACE, column) for column in unnamed]
@@ -157,13 +166,27 @@ def _name_by_arithmetic(found: Candidates, unnamed: list[Column]) -> None:
                 unnamed.remove(column)
 
 
-def _add_bare_total(found: Candidates, columns: Sequence[Column]) -> None:
-    """A column that is only called Total is an amount if it is the sum of the other money."""
+def _add_bare_totals(found: Candidates, columns: Sequence[Column], unnamed: list[Column]) -> None:
+    """Sums tell the money that has no known header: a bill's further charges, their total, and net beside gross."""
     money = [column for name in ("amount", "amount_part", "fixed_amount") for _, column in found.get(name, ())]
     taxes = [column for _, column in found.get("tax_amount", ())]
-    for column in (column for column in columns if column.heading.is_total and column not in money):
-        if len(money) > 1 and (is_sum(column, money) or is_sum(column, money + taxes)):
-            found.setdefault("amount", []).append((BY_PLACE, column))
+    named = [column for entries in found.values() for _, column in entries]
+    totals = [c for c in columns if c not in named and c.is_figure and (c.heading.is_total or c in unnamed)][:8]
+    if not money:
+        pairs = ((net, gross) for net in totals for gross in totals if net is not gross)
+        if "quantity" in found and (net := next((net for net, gross in pairs if is_taxed_copy(gross, net)), None)):
+            found["amount"] = [(BY_PLACE, net)]
+        return
+    for total in totals:
+        spare = [column for column in totals if column.at < total.at and column not in money and not column.heading.is_total]
+        for more in (list(more) for size in range(4) for more in combinations(spare, size)):
+            parts = money + more
+            if len(parts) > 1 and (is_sum(total, parts) or is_sum(total, parts + taxes)):
+                if len(money) == 1 and is_taxed_copy(total, money[0]):  # the one that is added is the tax
+                    return
+                found.setdefault("amount", []).append((BY_PLACE, total))
+                found.setdefault("amount_part", []).extend((BY_PLACE, column) for column in more)
+                return
 
 
 def _variation(column: Column) -> float:

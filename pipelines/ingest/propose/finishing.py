@@ -15,6 +15,7 @@ from fuelswitch.pipelines.ingest.propose.tables import Tables
 from fuelswitch.pipelines.ingest.propose.unread import doubts_about
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, Proposal, toml_line
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, Place, TableRecipe
+from fuelswitch.pipelines.ingest.terms.fuels import is_gas
 from fuelswitch.pipelines.ingest.values.dates import ends_of, readings
 
 # The Energy Conservation Act counts a gigajoule as 0.0258 kL of crude oil.
@@ -53,6 +54,16 @@ def finished(
     )
     if "cumulative" in stated and draft.is_cross and not any(map(pattern("cumulative").search, labels)):
         doubts.append(Doubt("missing_column.running_totals", {"said": stated["cumulative"]}, "measure"))
+    for column in (each.figures.columns["quantity"][0] for each in draft.series if "quantity" in each.figures.columns):
+        header = " ".join(column.heading.text.split())
+        if (
+            reader.is_purchases
+            and not draft.is_cross
+            and pattern("cumulative").search(header)
+            and not column.is_by_period
+        ):
+            details = {"source_column": header, "line": toml_line(header, "meter_reading")}
+            doubts.append(Doubt("missing_column.cumulative", details))
     proposals = []
     for recipe, texts in zip(tables.recipes, tables.texts, strict=True):
         table = replace(recipe, sheet=place.sheet, fields={**shared, **recipe.fields})
@@ -112,6 +123,10 @@ def _with_plain_gas(
         (table.fields[name] for name in ("unit", "quantity_in", "default_unit") if name in table.fields), Place("")
     )
 
+    labels = {
+        text for column in body.others if len(column.counts) < 30 for text in column.counts if reader.of(text).ranks
+    }
+
     def taken(word: str, indexes: list[int]) -> str | None:
         units = {body.texts(unit.columns[0])[index] for index in indexes} if unit.columns else {unit.text or ""}
         fuels = {lexicon.plain_gas(word, lexicon.unit(text) or text) for text in units if not is_blank(text)}
@@ -120,6 +135,9 @@ def _with_plain_gas(
     if fuel and fuel.columns:
         texts = body.texts(fuel.columns[0])
         words = {text for text in set(texts) if text and lexicon.is_plain_gas(text) and not lexicon.fuel(text)}
+        if words and is_gas(titled := lexicon.fuel_and_unit(stated.get("titled_fuel", ""))[0] or ""):
+            fuel = fuel._replace(means=(*fuel.means, *((word, titled) for word in sorted(words))))
+            return replace(table, fields={**table.fields, "fuel": fuel})
         means = [
             (word, found) for word in sorted(words) if (found := taken(word, body.having(fuel.columns[0], [word])))
         ]
@@ -129,7 +147,7 @@ def _with_plain_gas(
         fuel = Place(found) if is_plain and (found := taken("gas", body.kept)) else None
     elif (
         "gas" in stated
-        or any(map(pattern("gas").search, (*headers, place.stem, place.sheet or "")))
+        or any(map(pattern("gas").search, (*headers, place.stem, place.sheet or "", *labels)))
         or lexicon.unit(unit.text or "") == "therm"
     ):
         fuel = Place(found) if (found := taken("gas", body.kept)) else None
@@ -146,14 +164,10 @@ def _with_plain_gas(
 def _as_gross_heat(
     table: TableRecipe, headers: tuple[str, ...], stated: Mapping[str, str], doubts: list[Doubt], reader: Headings
 ) -> TableRecipe:
-    """Crude-oil equivalents are converted, and net heat and running totals are reported."""
+    """Crude-oil equivalents are converted, and net heat is reported."""
     place = table.fields.get("quantity")
     header = headers[place.columns[0]] if place and place.columns else ""
     unit = next((table.fields[name].text for name in ("unit", "default_unit") if name in table.fields), None)
-    if pattern("cumulative").search(header):
-        doubts.append(
-            Doubt("missing_column.cumulative", {"source_column": header, "line": toml_line(header, "meter_reading")})
-        )
     is_heat = reader.lexicon.unit(unit or "") in ("MJ", "GJ", "kWh", "MWh", "MMBtu") or "unit" not in table.fields
     if pattern("net_heat").search(header) or ("net_heat" in stated and "is_net" in stated and is_heat):
         doubts.append(Doubt("bad_value.net_heat"))

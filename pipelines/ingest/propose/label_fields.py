@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from fuelswitch.pipelines.ingest.apply.places import written
-from fuelswitch.pipelines.ingest.lexicon import pattern, plain
+from fuelswitch.pipelines.ingest.lexicon import BRACKETED, pattern, plain
 from fuelswitch.pipelines.ingest.propose.body import Body
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
@@ -13,6 +13,7 @@ from fuelswitch.pipelines.ingest.propose.row_kinds import saying
 from fuelswitch.pipelines.ingest.propose.tax_notes import tax_basis_of_cell
 from fuelswitch.pipelines.ingest.propose.time_columns import time_kind
 from fuelswitch.pipelines.ingest.recipes.recipe import NO_UNIT, Place
+from fuelswitch.pipelines.ingest.terms.fuels import is_changed
 from fuelswitch.pipelines.ingest.values.times_in_text import time_in
 from fuelswitch.schemas.words import fold
 
@@ -25,6 +26,9 @@ def label_fields(body: Body, reader: Headings, measures: Mapping[int, RowMeasure
             body.fields["tax_basis"] = marked
     for name, column in body.fields.items():
         texts = body.texts(column.at)
+        if name == "fuel" and any(other.is_described and other.at == column.at for other in body.figures):
+            fields[name] = Place(columns=(column.at,), within=True)
+            continue
         distinct = dict.fromkeys(texts[index] for index in body.kept) if name in _MEANINGS else {}
         means = ((text, _MEANINGS[name](text, column, body, reader)) for text in distinct if text)
         different = tuple(
@@ -86,6 +90,10 @@ def _fuel(text: str, column: Column, body: Body, reader: Headings) -> str | None
     if (bare := pattern("container").sub("", plain(text)).strip()) and lexicon.fuel_and_unit(bare)[0]:
         return bare
     if label.fuel and (label.is_known or label.ranks or label.furnace):
+        return label.fuel
+    # A contract or tariff may give its fuel in brackets. Beside plain fuels, such a name may be another product.
+    is_noted = label.fuel in BRACKETED.findall(plain(text)) and not is_changed(text)
+    if is_noted and not any(lexicon.fuel_and_unit(other)[0] for other in column.counts):
         return label.fuel
     return (
         ""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from fuelswitch.pipelines.ingest.apply.places import quantity_in
 from fuelswitch.pipelines.ingest.context import NUMERIC
 from fuelswitch.pipelines.ingest.lexicon import IGNORE, pattern, plain
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
@@ -78,6 +79,8 @@ def labels_of(columns: list[Column], reader: Headings) -> Labels:
 
 def _cannot_be(name: str, column: Column, reader: Headings) -> bool:
     """Whether the cells belie the header: `Item` may head the names of figures, and `Main meter` quantities."""
+    if name in ("unit", "fuel") and reader.has_periods and column.share(lambda text: reader.of(text).when) > 0.9:
+        return True  # the word in the corner names a row of the header
     if name == "day":
         return column.is_figure and any(number % 1 or number > 31 for number in column.numbers if number)
     if name in ("meter_id", "submeter_of"):
@@ -140,7 +143,12 @@ def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iter
     def is_subject(text: str) -> bool:
         return not (of(text).is_aside or of(text).is_total or of(text).ranks or pattern("other_goods").search(text))
 
-    fuels = column.share(lambda text: lexicon.fuel_and_unit(text)[0] or of(text).fuel or lexicon.is_plain_gas(text))
+    def is_fuel(text: str) -> bool:  # ガス代 names a figure, and leaves it to the title to say which gas
+        is_gas = lexicon.is_plain_gas(text) and not any(rank == CUE for _, rank in of(text).ranks)
+        is_item = quantity_in(text, lexicon) and lexicon.fuel_in(text)
+        return bool(lexicon.fuel_and_unit(text)[0] or of(text).fuel or is_gas or is_item)
+
+    fuels = column.share(is_fuel)
     if fuels > 0.5 * column.share(lambda text: is_subject(text) or of(text).fuel):
         yield "fuel"
     elif column.share(lambda text: lexicon.unit(text) or (text[0] > "9" and lexicon.money(text))) > 0.5:

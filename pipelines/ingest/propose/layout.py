@@ -1,12 +1,14 @@
 """What the header and the columns of a region show. Sheets that are copies of one form share the work."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
+from fuelswitch.pipelines.ingest.apply.places import quantity_in
 from fuelswitch.pipelines.ingest.propose.columns import Column, columns_of
-from fuelswitch.pipelines.ingest.propose.headings import Headings
+from fuelswitch.pipelines.ingest.propose.figures import Figures
+from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
 from fuelswitch.pipelines.ingest.propose.labels import Labels, labels_of
 from fuelswitch.pipelines.ingest.propose.lines import Line, headings_in
 from fuelswitch.pipelines.ingest.propose.regions import Region
@@ -75,7 +77,17 @@ def _layout(region: Region, reader: Headings, has_unit: bool, has_fuel: bool, ha
     has_unit = has_unit or bool(unit and unit.counts) or bool(fuel and fuel.share(lambda text: reader.of(text).unit))
     has_unit = has_unit or (reader.is_purchases and any(_lists_items(column, region, reader) for column in columns))
     across = series_of(columns, labels, reader, has_unit=has_unit, has_fuel=has_fuel or fuel is not None)
+    if reader.is_purchases and not across.names and not across.series[0].figures.main:
+        _take_described_quantity(across.series[0].figures, columns, reader)
     return Layout(region.header, region.body, columns, labels, across, has_commas)
+
+
+def _take_described_quantity(figures: Figures, columns: list[Column], reader: Headings) -> None:
+    """A ledger has no column of quantities, but its descriptions may hold them."""
+    for column in (column for column in columns if not column.is_figure and 2 < len(column.counts) < 20_000):
+        if column.share(lambda text: quantity_in(text, reader.lexicon)) > 0.5:
+            figures.columns["quantity"] = [replace(column, heading=Heading(column.heading.text), is_described=True)]
+            return
 
 
 def _lists_items(column: Column, region: Region, reader: Headings) -> bool:

@@ -106,6 +106,7 @@ def leave_out_notes(body: Body, reader: Headings, header: tuple[str, ...], *, is
     sites = {site for index, site in enumerate(body.of("site_id")) if body.lines[index].figures}
     columns = reader.context.contract.columns
     read = [column.at for column in (*body.fields.values(), *body.figures)]
+    last_figure = max((index for index, line in enumerate(body.lines) if line.figures), default=len(body.lines))
     for index in body.kept:
         line = body.lines[index]
         if any(column.at in line.figures for column in body.figures) or any(map(is_error, line.texts)):
@@ -128,7 +129,8 @@ def leave_out_notes(body: Body, reader: Headings, header: tuple[str, ...], *, is
                 any(text.isdigit() or time_kind(text, reader) for text in times if text)
                 or reader.lexicon.fuel_and_unit(fuel)[0]
             )
-            is_note = bool(body.figures) and (len(own) == 1 or is_spread) and not is_parsed
+            is_signature = index > last_figure and "site_id" not in body.fields and not re.search(r"\d", "".join(own))
+            is_note = bool(body.figures) and (len(own) == 1 or is_spread or is_signature) and not is_parsed
         else:
             # A lone short word may be a record that has lost the rest of its cells.
             is_sentence = len(own) == 1 and re.search(r"[。:：]|\S \S+ \S|.{25}", min(own))

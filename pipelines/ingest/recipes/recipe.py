@@ -31,6 +31,8 @@ class Place(NamedTuple):
     cell: tuple[int, int] | None = None
     name: Literal["file", "sheet", "folder"] | None = None
     fill: bool = False
+    # The value is a part of the cell's text.
+    within: bool = False
     means: tuple[tuple[str, str], ...] = ()
 
 

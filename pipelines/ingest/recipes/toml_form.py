@@ -136,7 +136,7 @@ def _place(key: str, value: object, path: str) -> Place:
     example = f'{key} = {{ column = "A" }}'
     if not isinstance(value, dict):
         raise _Wrong(key, value, example)
-    _check_keys(value, (*_PLACE_KEYS, "fill", "means"), path, f"{key}.")
+    _check_keys(value, (*_PLACE_KEYS, "fill", "within", "means"), path, f"{key}.")
     means = value.get("means", {})
     if sum(name in value for name in _PLACE_KEYS) != 1 or not isinstance(means, dict) or value.get("column") == []:
         raise _Wrong(key, value, example)
@@ -150,6 +150,7 @@ def _place(key: str, value: object, path: str) -> Place:
         cell=_cell(f"{key}.cell", value["cell"]) if "cell" in value else None,
         name=value.get("name"),
         fill=_flag(f"{key}.fill", value.get("fill", False)),
+        within=_flag(f"{key}.within", value.get("within", False)),
         means=tuple((text, str(meaning)) for text, meaning in means.items()),
     )
 
@@ -259,6 +260,7 @@ def _written_place(place: Place) -> Any:
         "cell": place.cell and f"{letters(place.cell[1])}{place.cell[0] + 1}",
         "name": place.name,
         "fill": place.fill,
+        "within": place.within,
         "means": dict(place.means),
     }
     return {key: value for key, value in written.items() if value}

@@ -41,7 +41,9 @@ class FuelFinder:
         if text not in self._named:
             terms = [term for term, _ in _terms(text, self._is_term)] if len(text) <= LONGEST_TEXT else []
             fuels = _narrowest([self._names[term] for term in terms if term in self._names])
-            notes = (term for term in terms if term not in self._names)
+            notes = [term for term in terms if term not in self._names]
+            if fuels == ("propane",) and folded("fuels", "trade").intersection(notes):
+                fuels, notes = ("lpg",), [note for note in notes if note not in folded("fuels", "trade")]
             is_clear = len(fuels) == 1 and all(_adds_nothing(note, fuels[0]) for note in notes)
             self._named[text] = fuels[0] if is_clear else None
         return self._named[text]
@@ -98,18 +100,30 @@ def _terms(text: str, is_term: Callable[[str], bool]) -> Iterator[tuple[str, boo
 
 @cache
 def _other_terms() -> frozenset[str]:
-    lists = (folded("fuels", name) for name in ("notes", "offsets", "changes_fuel", "not_fuels"))
+    lists = (folded("fuels", name) for name in ("notes", "trade", "offsets", "changes_fuel", "not_fuels"))
     return frozenset(_kinds()).union(*lists)
 
 
 def _adds_nothing(term: str, fuel: str) -> bool:
-    is_offset_gas = term in folded("fuels", "offsets") and fuel in _kinds()["gas"]
+    is_offset_gas = term in folded("fuels", "offsets") and is_gas(fuel)
     return is_offset_gas or term in folded("fuels", "notes") or fuel in _kinds().get(term, ())
 
 
 def _narrowest(fuels: list[str]) -> tuple[str, ...]:
     """The fuels, without one of which another is a kind: `天然ガス(LNG)` is LNG."""
     return tuple(fuel for fuel in dict.fromkeys(fuels) if not _kinds().get(fold(fuel), frozenset()) & set(fuels))
+
+
+def is_changed(text: str) -> bool:
+    """Whether a text has a word such as "bio", which makes another fuel of a name."""
+    return any(
+        term in folded("fuels", "changes_fuel") for term, _ in _terms(text[:LONGEST_TEXT], _other_terms().__contains__)
+    )
+
+
+def is_gas(fuel: str) -> bool:
+    """Whether people call a fuel plain "gas"."""
+    return fuel in _kinds()["gas"]
 
 
 def is_plain_gas(text: str) -> bool:
