@@ -136,6 +136,21 @@ def test_a_role_changes_the_records(changes, records, client, folder, write):
     assert sorted(rows.filter(rows["fate"].is_null())["furnace_id", "unit", "quantity"].rows()) == records
 
 
+@pytest.mark.parametrize("recipe", ["", "[tables]\nfurnace_id = { column = 'A' }\n"])
+def test_another_quantity_takes_its_own_unit_and_keeps_the_money(recipe, client, folder, write):
+    write(
+        FILE,
+        "炉,年月,燃料,使用量(kL),その他(L),金額(千円・税込)\nK1,2024-04,灯油,2,3000,330\nK1,2024-05,灯油,4,5000,550\n",
+    )
+    write("recipes/north.toml", RECIPE + recipe)
+    form = {"name": FILE, "version": version(folder / "recipes/north.toml")}
+    shown = client.post("change", data=form | {"place": "E", "role": "column:quantity"}, follow_redirects=True)
+    client.post("save", data=form | {"draft": shown.url.params["draft"]})
+    rows = preview(open_portfolio(folder), FILE).table.rows
+    assert rows["quantity", "unit"].rows() == [(3000, "L"), (5000, "L")]
+    assert rows["amount"].to_list() == pytest.approx([330_000 / 1.1, 550_000 / 1.1])
+
+
 @pytest.mark.parametrize("form", ["none", "cp932", "xlsx"])
 def test_rows_are_added_in_the_files_own_form_and_stay_text(form, client, folder, write):
     write(FILE, PURCHASES)

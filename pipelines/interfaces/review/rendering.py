@@ -66,7 +66,9 @@ def templates(lang: Language) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    fuels = dict(catalog().select("fuel", f"name_{lang}").iter_rows())
+    # "Liquefied petroleum gas (LPG)" is LPG to those who buy it, and the columns are narrow.
+    names = catalog().select("fuel", f"name_{lang}").iter_rows()
+    fuels = {fuel: re.sub(r".*\((L[NP]G)\)$", r"\1", name) for fuel, name in names}
     environment.globals.update(
         lang=lang,
         say=lambda key, **details: say(key, lang, **details),

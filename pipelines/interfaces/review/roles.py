@@ -10,6 +10,7 @@ from fuelswitch.pipelines.ingest.containers.grid import Grid
 from fuelswitch.pipelines.ingest.lexicon import plain
 from fuelswitch.pipelines.ingest.preview import Preview
 from fuelswitch.pipelines.ingest.recipes.recipe import IGNORE, QUANTITY_FIELDS, TableRecipe, letters
+from fuelswitch.pipelines.ingest.recipes.toml_form import recipe_from_toml
 from fuelswitch.schemas.issues import Refusal
 
 _LABELS = ("site_id", "furnace_id", "fuel", "unit", "month", "fiscal_year", "calendar_year")
@@ -60,8 +61,11 @@ def with_role(recipe: str, file: str, view: Preview, chosen: Selection, role: st
     document.setdefault("files", file)
     tables = [table for table in view.recipe.tables if table.sheet == chosen.sheet]
     headers = _list_headers(grid, tables)
-    has_own = any(table.get("sheet") in (None, chosen.sheet) for table in document.get("tables", ()))
-    if kind == "column" and len(columns) == 1 and not has_own and columns[0] in headers:
+    is_placed = any(
+        table.is_outright or table.ignore or field in table.fields or any(at.columns for at in table.fields.values())
+        for table in recipe_from_toml(tomlkit.dumps(document), file).tables
+    )
+    if kind == "column" and len(columns) == 1 and not is_placed and columns[0] in headers:
         # Said by its header, the column may move, and its unit and tax are still taken from that header.
         words = document.setdefault("columns", tomlkit.table())
         rivals = tables[0].fields[field].columns if field in tables[0].fields else ()
@@ -116,10 +120,12 @@ def _set_columns(own: Any, tables: list[TableRecipe], columns: range, field: str
     else:
         own[field] = _inline(column=names[0] if len(names) == 1 else names)
     if field in QUANTITY_FIELDS and len(tables) == 1:
-        # A table that places its own figures is no longer given the proposed columns of money.
+        # A table that places its own figures is no longer given the proposed money, nor its scale and tax.
         for key, place in tables[0].fields.items():
-            if key in ("amount", "unit_price") and len(place.columns) == 1 and place.columns[0] not in columns:
-                own.setdefault(key, _inline(column=letters(place.columns[0])))
+            if not re.search("amount|price|tax|currency", key) or {*place.columns} & {*columns}:
+                continue
+            if place.text or place.columns:
+                own.setdefault(key, place.text or _inline(column=[letters(at) for at in place.columns]))
     if ignored:
         own["ignore"] = ignored
 

@@ -37,6 +37,8 @@ def read_toml(folder: PortfolioFolder, name: str) -> TomlFile:
         text = decoded(content or b"")[0].decode()
     except Unreadable:
         text = (content or b"").decode(errors="replace")
+    # The reader also takes a single [tables], to which no second table could be added.
+    text = re.sub(r"(?m)^\[tables\]", "[[tables]]", text)
     usable = next((each for each in (text, mended_toml(text)) if _parses(each)), text)
     return TomlFile(name, usable, version_of(content))
 
