@@ -92,7 +92,7 @@ def columns_of(region: Region, reader: Headings) -> list[Column]:
 
 
 def _is_no_running_total(column: Column, before: list[Column], reader: Headings) -> bool:
-    """Whether its header says that it is one, as a logger's 流量積算 does, while it often falls from a time to the next."""
+    """Whether its header says that it is one, as 流量積算 does, while it often falls from a time to the next."""
     if not pattern("cumulative").search(column.heading.text) or reader.lexicon.own("columns", column.heading.text):
         return False
     is_one_series = any(not c.is_figure and len(c.counts) == len(c.cells) for c in before)

@@ -98,12 +98,9 @@ def figures_of(
     unnamed = []
     for column in columns:
         named = figures_named(column.heading, reader) or _by_cells(column, reader)
-<<<<<<< Updated upstream
         named = named or ([("heating_value", CUE)] if is_bare_heating_value(column) else [])
-=======
         if is_code(column):
             named = [(name, rank) for name, rank in named if rank < CUE or name.endswith("_reading")]
->>>>>>> Stashed changes
         is_text = column.counts and not column.is_figure
         for name, rank in named:
             if rank < CUE or not is_text or not reader.has_periods:
@@ -178,7 +175,9 @@ def _add_bare_totals(found: Candidates, columns: Sequence[Column], unnamed: list
             found["amount"] = [(BY_PLACE, net)]
         return
     for total in totals:
-        spare = [column for column in totals if column.at < total.at and column not in money and not column.heading.is_total]
+        spare = [
+            column for column in totals if column.at < total.at and column not in money and not column.heading.is_total
+        ]
         for more in (list(more) for size in range(4) for more in combinations(spare, size)):
             parts = money + more
             if len(parts) > 1 and (is_sum(total, parts) or is_sum(total, parts + taxes)):
