@@ -8,6 +8,7 @@ import shutil
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
@@ -18,6 +19,7 @@ RETRY_PAUSES_S = (0.2, 0.5, 1, 2, 4)
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PERMANENT_FAULTS = (*NO_ROOM, errno.EROFS, errno.ENOTDIR, errno.EISDIR, errno.EEXIST, errno.ENAMETOOLONG)
 _LINK_FROM_BYTES = 16 * 2**20
+_FLUSHES_AT_ONCE = 16
 
 
 def disk_fault(error: BaseException) -> OSError | None:
@@ -67,10 +69,14 @@ def duplicate(source: Path, target: Path) -> None:
 
 def flush(folder: Path) -> None:
     """Have the files under `folder` reach the disk, so that a power cut cannot leave a renamed but empty file."""
-    for path in folder.rglob("*"):
-        if path.is_file():
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
+
+    def flush_file(path: Path) -> None:
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
+
+    # Each call mostly waits for the disk, which serves many at once. There may be a thousand requests to sites.
+    with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as pool:
+        list(pool.map(flush_file, filter(Path.is_file, folder.rglob("*"))))
 
 
 def exchange(one: Path, other: Path) -> bool:

@@ -116,4 +116,6 @@ def _line(row: dict[str, Any], lang: Language) -> str:
 
 def _plain(text: str) -> str:
     """On one line and without control codes, so that a cell cannot add lines of its own to the message."""
+    if text.isprintable():
+        return text
     return "".join(" " if unicodedata.category(letter) in ("Cc", "Cf", "Zl", "Zp") else letter for letter in text)
