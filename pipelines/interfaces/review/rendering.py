@@ -20,6 +20,8 @@ from fuelswitch.schemas.messages import Language, say
 
 ASSETS = Path(__file__).parent / "assets"
 _ABOUT_TOML = re.compile(r"\[(?:columns|defaults|fuels|units|sites|furnaces)\]|\.toml|recipe|レシピ")
+# Our name for a field, where it is not quoted from the user's file.
+_FIELD = re.compile(r"(?<= )(?:furnace_id|site_id|meter_id|unit_price|(?<=[^ -~] )(?:quantity|amount|fuel|unit))\b")
 _MOST_DRAFT_BYTES = 2_000_000
 
 
@@ -44,11 +46,13 @@ def _word(lang: Language, prefix: str, name: str) -> str:
         return name
 
 
-def _asked(question: Question) -> str:
+def _asked(lang: Language, question: Question) -> str:
     """The message without its advice on writing a recipe, which the buttons stand in for."""
     sentences = re.split(r"(?<=\. )|(?<=。)", question.message)
     advice = next((at for at, sentence in enumerate(sentences) if at and _ABOUT_TOML.search(sentence)), None)
-    return "".join(sentences[:advice]) if question.answers else question.message
+    if not question.answers:
+        return question.message
+    return _FIELD.sub(lambda field: _word(lang, "review.field", field[0]), "".join(sentences[:advice]))
 
 
 def _answer_label(lang: Language, answer: Answer) -> str:
@@ -76,7 +80,7 @@ def templates(lang: Language) -> Environment:
         word=partial(_word, lang),
         fuel_name=lambda fuel: fuels.get(fuel, fuel),
         figure=lambda value: figure(value, 0 if value is None or abs(value) >= 100 or value % 1 == 0 else 2),
-        asked=_asked,
+        asked=partial(_asked, lang),
         answer_label=partial(_answer_label, lang),
         link=link,
         letters=letters,
