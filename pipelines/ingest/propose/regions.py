@@ -169,6 +169,8 @@ def _continues(line: Line, anchor: Line, columns: set[int], reader: Headings) ->
         is_value = not low.ranks and (low.fuel or low.unit or low.price_unit or low.when or low.furnace or low.site)
         if is_value and at not in columns and (names_labels(top, reader) or (columns and at < min(columns))):
             return False
+        if not reader.has_periods and top.rank("site_id") is not None and low.unknown_name:
+            return False  # a site's name, though its furnace may be called Kiln
 
     def is_known(low: Heading) -> bool:
         is_mark = pattern("weekday").search(low.text) or pattern("multiplier").search(plain(low.text))
