@@ -154,6 +154,8 @@ def _heading(path: list[tuple[int, Heading]], reader: Headings) -> Heading:
     labels = [label for _, label in path]
     if len(labels) < 2:
         return labels[0] if labels else Heading()
+    if labels[-1].rank("meter_multiplier") is not None and _is_over_labels(labels[0], reader):
+        return labels[0]  # the word names its row
     text = " ".join(" ".join(label.text.split()) for label in labels)
     whole = reader.of(text)
     if reader.lexicon.own("columns", text) or (whole.is_known and whole.ranks and not any(h.when for h in labels)):
@@ -190,8 +192,13 @@ def is_weak(column: Column, name: str) -> bool:
 
 
 def is_code(column: Column) -> bool:
-    """Whether its numbers are long and differ only in their last digits, as those of documents do."""
+    """Whether its numbers are a few codes under a header that says so, or long and alike, as documents' are."""
     texts = list(column.counts)[:200]
+    if len(texts) * 4 < len(column.cells) and all(map(str.isdigit, texts)) and len({*map(len, texts)}) == 1:
+        return (
+            bool(column.heading.text and pattern("serial").search(plain(column.heading.text)))
+            and not column.heading.unit
+        )
     is_long = len(texts) > 2 and all(text.isdigit() and len(text) == len(texts[0]) > 6 for text in texts)
     return is_long and len({text[:3] for text in texts}) == 1
 

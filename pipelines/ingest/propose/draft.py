@@ -60,6 +60,8 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
             is_grouped=is_by_row and bool(columns or layout.across.names & {*TIME_FIELDS}),
         )
     totals.leave_out_notes(body, reader, layout.header[-1].cells if layout.header else (), is_wide=is_wide)
+    if is_wide and reader.is_purchases:
+        row_kinds.leave_out_other_figures(body, reader)
     if is_by_row and reader.is_purchases:
         draft.measure_columns = columns
         draft.measures = measures_by_row(body, columns, reader)

@@ -38,7 +38,7 @@ def row_measure_fields(
     is_money = stated.get("measure") in ("amount", "unit_price") and (
         "money" in stated or not (has_unit or "unit" in stated)
     )
-    is_money = is_money and not any(found.measure in ("quantity", "amount") for found in measures.values())
+    is_money = is_money and not any(found.measure == "amount" for found in measures.values())
     is_bare_money = "money" in stated and "unit" not in stated and not has_unit and stated.get("measure") != "quantity"
     is_bare_money = is_bare_money and not any(found.measure or found.unit for found in measures.values())
     is_bare_money = (

@@ -10,7 +10,7 @@ from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.amounts import cost_of
 from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, is_sum, is_taxed_copy, spread_of_ratio
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_code, is_serial
-from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Heading, Headings
+from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Heading, Headings, cue_in
 from fuelswitch.pipelines.ingest.propose.heating_values import is_bare_heating_value
 from fuelswitch.pipelines.ingest.propose.labels import Labels, rivals
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
@@ -117,7 +117,7 @@ def figures_of(
         if has_unit and unit and min((rank for rank, _ in found.get("quantity", ())), default=BY_UNIT) >= BY_UNIT:
             beside = [(CUE, column) for column in unnamed if column.at == unit.at - 1]  # a number and its unit
             found |= {"quantity": beside} if beside and not found.keys() & {"meter_reading"} else {}
-        _use_beside_stocks(found)
+        _use_beside_stocks(found, unnamed)
         if "quantity" in found and "amount" not in found:  # `Net` or `税抜` beside a quantity
             sums = [c for c in unnamed if c.heading.includes_tax is not None or c.heading.text.casefold() == "net"]
             found |= {"amount": [(BY_PLACE, column) for column in sums]} if sums else {}
@@ -193,10 +193,13 @@ def _variation(column: Column) -> float:
     return (max(numbers) - min(numbers)) / max(numbers) if numbers else 0
 
 
-def _use_beside_stocks(found: Candidates) -> None:
+def _use_beside_stocks(found: Candidates, unnamed: list[Column]) -> None:
     """Beside a tank's stocks, what was used is not what was bought. Without receipts, it is the quantity."""
-    quantities = found.get("quantity", [])
     if found.keys() & {"opening_stock", "closing_stock"}:
+        # 当月受入 is all words that say nothing elsewhere.
+        flows = [(CUE, column) for column in unnamed if cue_in(column.heading.text) == "quantity"]
+        quantities = [*found.get("quantity", []), *flows]
+        found |= {"quantity": quantities} if flows else {}
         used = [entry for entry in quantities if pattern("use_word").search(entry[1].heading.text) and entry[0]]
         if used and len(used) < len(quantities):
             found["quantity"], found["used_quantity"] = [entry for entry in quantities if entry not in used], used

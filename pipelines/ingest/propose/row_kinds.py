@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from fuelswitch.pipelines.ingest.lexicon import is_blank, listed, pattern, plain
-from fuelswitch.pipelines.ingest.propose.body import DROPPED, Body
+from fuelswitch.pipelines.ingest.propose.body import DROPPED, TOTAL, Body
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
 from fuelswitch.pipelines.ingest.propose.headings import CUE, Headings
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
@@ -103,6 +103,23 @@ def leave_out_other_users(body: Body, reader: Headings) -> None:
             if not reader.of(t).furnace and not lexicon.own("fuels", t) and (lexicon.furnaces or name == "fuel")
         )
         report(body, "not_read.other_user", body.leave_out(body.having(at, unnamed), DROPPED, at), at)
+
+
+def leave_out_other_figures(body: Body, reader: Headings) -> None:
+    """Under the total of the registered furnaces, a row that names no furnace or fuel holds something else."""
+    last_total = max((index for index, (kind, _) in body.left_out.items() if kind == TOTAL), default=None)
+    if "furnace_id" not in body.fields or "fuel" in body.fields or last_total is None:
+        return
+    texts, at = body.of("furnace_id"), body.fields["furnace_id"].at
+    above, below = [i for i in body.kept if i < last_total], [i for i in body.kept if i > last_total]
+    if above and all(reader.of(texts[index]).furnace for index in above):
+        labels = ((index, reader.of(texts[index])) for index in below if body.has_figure(index))
+        others = [
+            index
+            for index, label in labels
+            if label.unknown_name and not (label.furnace or label.fuel or pattern("furnace_value").search(label.text))
+        ]
+        report(body, "not_read.other_rows", body.leave_out(others, DROPPED, at), at)
 
 
 def leave_out_other_goods(body: Body, reader: Headings) -> None:

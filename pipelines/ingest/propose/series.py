@@ -2,6 +2,8 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
+from math import inf
 
 from fuelswitch.pipelines.ingest.lexicon import IGNORE, listed, pattern, plain
 from fuelswitch.pipelines.ingest.propose.arithmetic import is_sum
@@ -66,9 +68,13 @@ def series_of(columns: list[Column], labels: Labels, reader: Headings, *, has_un
     for series in (series for series in groups.values() if not series.figures.main and whole):
         own = {name: text for name, (text, _) in series.said.items()}.items()
         owners = [other for other in whole if own <= {name: text for name, (text, _) in other.said.items()}.items()]
-        if len(owners) == 1:
-            owners[0].columns += series.columns
-            owners[0].figures = figures_of(owners[0].columns, labels, reader, is_across=True, has_unit=True)
+        shares = _shares(series.columns, owners)
+        for owner, share in zip(owners, shares, strict=False):
+            owner.columns += share
+            owner.figures = figures_of(owner.columns, labels, reader, is_across=True, has_unit=True)
+        if owners and not shares and not any("amount" in owner.figures.columns for owner in owners):
+            money = series.figures.columns.get("amount", ()) if not series.said.keys() & {*TIME_FIELDS} else ()
+            across.doubts += [Doubt("not_read.shared_money", {"source_column": c.heading.text}) for c in money]
     has_cost = any(series.figures.columns.keys() & {"amount", "unit_price"} for series in whole)
     if whole and not has_cost and not whole[0].said.keys() & {*TIME_FIELDS}:
         money = (
@@ -79,8 +85,18 @@ def series_of(columns: list[Column], labels: Labels, reader: Headings, *, has_un
         across.doubts += [Doubt("not_read.shared_money", {"source_column": column.heading.text}) for column in money][
             :1
         ]
+    whole = _without_receipts(whole, across, reader)
     across.series = whole or [series for series in groups.values() if series.figures.columns] or [Series(Figures())]
     return across
+
+
+def _shares(columns: list[Column], owners: list[Series]) -> list[list[Column]]:
+    """Each owner's part of some columns of money: those that follow its quantity, if every owner has some."""
+    if len(owners) < 2:
+        return [columns] * len(owners)
+    starts = [owner.columns[0].at for owner in owners]
+    shares = [[c for c in columns if start < c.at < end] for start, end in pairwise([*starts, inf])]
+    return shares if all(shares) else []
 
 
 def _is_second_quantity(column: Column, series: Series, said: Said, reader: Headings) -> bool:
@@ -200,8 +216,8 @@ def _add_unknown_names(keys: dict[Column, Said], labels: Labels, across: Across,
                 name == "fuel"
                 and not _has_fuel_cue(label)
                 and ("furnace_id" in said or (len(column.path) == 1 and not column.heading.unit))
-            ):
-                across.doubts.append(Doubt("not_read.fuel_column", {"source_column": label.text}))
+            ) or (name == "furnace_id" and _is_unlike(column, siblings[name], reader)):
+                across.doubts += [Doubt("not_read.fuel_column", {"source_column": label.text})] if column.counts else []
                 across.left_out.append(column)
                 del keys[column]
             else:
@@ -214,6 +230,36 @@ def _add_unknown_names(keys: dict[Column, Said], labels: Labels, across: Across,
             for name, (text, _) in said.items()
         ):
             del keys[column]
+
+
+def _is_unlike(column: Column, furnaces: list[Column], reader: Headings) -> bool:
+    """Whether a column beside those of furnaces lacks their fuel or their unit, as the tonnes produced do."""
+    if not furnaces or column.heading.fuel or any(pattern("furnace_value").search(h.text) for _, h in column.path):
+        return False
+    own, *units = (reader.lexicon.unit(each.heading.unit or "") for each in (column, *furnaces))
+    return (all(other.heading.fuel for other in furnaces if other.heading.unit) and any(units)) or bool(
+        own and own not in units
+    )
+
+
+def _without_receipts(whole: list[Series], across: Across, reader: Headings) -> list[Series]:
+    """Where a tank's account has the issues to each furnace, they count, and what the tank received does not."""
+
+    def key(series: Series) -> tuple[object, ...]:
+        said = {name: text for name, (text, _) in series.said.items() if name != "furnace_id"}
+        return tuple(sorted((name, reader.lexicon.fuel(text) or text) for name, text in said.items()))
+
+    issued = {key(series) for series in whole if "furnace_id" in series.said}
+    tanks = [
+        series
+        for series in whole
+        if "furnace_id" not in series.said and key(series) in issued and series.figures.main
+        if "closing_stock" in series.figures.columns or pattern("receipt").search(series.figures.main.heading.text)
+    ]
+    across.doubts += [Doubt("not_read.receipts", {"names": ""})] if tanks else []
+    money = (column for series in tanks for column in series.figures.columns.get("amount", ()))
+    across.doubts += [Doubt("not_read.shared_money", {"source_column": column.heading.text}) for column in money]
+    return [series for series in whole if not any(series is tank for tank in tanks)]
 
 
 def _leave_out_site_power(keys: dict[Column, Said], across: Across, reader: Headings) -> None:

@@ -39,6 +39,8 @@ def leave_out_totals(body: Body, reader: Headings, *, is_cross: bool) -> None:
             is_sure = is_sure or (
                 name in _IDS and (reader.of(rest).site or reader.of(rest).furnace or reader.of(rest).fuel)
             )
+            if is_cross and name in _IDS:  # `Total cost`, in the column of the furnaces
+                is_sure = is_sure or reader.of(pattern("maybe_total").sub("", word).strip()).ranks
             lines = body.having(column.at, [text])
             if name is None and not (is_cross and is_sure):
                 lacking = telling if is_sure or not pattern("passive").search(column.heading.text) else essential
