@@ -77,14 +77,8 @@ def series_of(columns: list[Column], labels: Labels, reader: Headings, *, has_un
             across.doubts += [Doubt("not_read.shared_money", {"source_column": c.heading.text}) for c in money]
     has_cost = any(series.figures.columns.keys() & {"amount", "unit_price"} for series in whole)
     if whole and not has_cost and not whole[0].said.keys() & {*TIME_FIELDS}:
-        money = (
-            c
-            for c in plain_columns
-            if c.counts and any(name == "amount" for name, _ in figures_named(c.heading, reader))
-        )
-        across.doubts += [Doubt("not_read.shared_money", {"source_column": column.heading.text}) for column in money][
-            :1
-        ]
+        sums = [c for c in plain_columns if c.counts and "amount" in dict(figures_named(c.heading, reader))]
+        across.doubts += [Doubt("not_read.shared_money", {"source_column": c.heading.text}) for c in sums[:1]]
     whole = _without_receipts(whole, across, reader)
     across.series = whole or [series for series in groups.values() if series.figures.columns] or [Series(Figures())]
     return across
