@@ -193,7 +193,8 @@ def test_oil_burned_beside_the_new_fuel(months, outcome, replace, bills):
 
 def test_bills_lost_before_the_change_do_not_lower_the_intensity(replace, bills):
     result = replace(bills("2024-04", 12, 50, skip=["2024-07", "2024-08"]))
-    assert (result.month("2025-04")["baseline_co2_t"], result.codes()) == (approx(BASELINE), ["missing_months"])
+    assert result.month("2025-04")["baseline_co2_t"] == approx(BASELINE)
+    assert result.codes() == ["coverage_gap", "missing_months"]
 
 
 def test_a_year_is_twelve_months_in_a_row(replace, bills):

@@ -31,7 +31,8 @@ def made_up(seed, furnaces=5, sites=2):
         for furnace in range(furnaces)
         for fuel in FUELS
     ]
-    return pl.DataFrame(rows, schema_overrides={"net_capex": pl.Float64, "site_net_capex": pl.Float64})
+    options = pl.DataFrame(rows, schema_overrides={"net_capex": pl.Float64, "site_net_capex": pl.Float64})
+    return options.with_columns(end_date=pl.lit(None, pl.Date), is_stale=False)
 
 
 def worth(plan):
@@ -42,7 +43,7 @@ def worth(plan):
 
 
 def every_plan(options):
-    usable = options.filter(~pl.col("is_started"), pl.col("co2_reduction_t") > 0).drop_nulls()
+    usable = options.filter(~pl.col("is_started"), pl.col("co2_reduction_t") > 0).drop("end_date").drop_nulls()
     choices = [[None, *rows.to_dicts()] for rows in usable.partition_by("furnace_id")]
     return [worth([row for row in plan if row]) for plan in itertools.product(*choices)]
 

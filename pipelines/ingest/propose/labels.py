@@ -62,8 +62,9 @@ def labels_of(columns: list[Column], reader: Headings) -> Labels:
                         column,
                     )
                 )
-    if not any(column.heading.money or column.heading.rank("amount") is not None for column in columns):
-        entries.pop("charge_type", None)  # without a column of money, such labels say what each row's figures are
+    has_money = any(column.heading.money or column.heading.rank("amount") is not None for column in columns)
+    if not has_money and any(_names_figures(column, reader) for _, column in entries.get("charge_type", ())):
+        del entries["charge_type"]
     labels = Labels()
     for name, found in entries.items():
         (best, labels.fields[name]), *others = found = sorted(found, key=lambda entry: entry[0])
@@ -75,6 +76,11 @@ def labels_of(columns: list[Column], reader: Headings) -> Labels:
         settle_times(labels.fields, columns, reader)
         labels.doubts = [doubt for doubt in labels.doubts if doubt.field in labels.fields]
     return labels
+
+
+def _names_figures(column: Column, reader: Headings) -> bool:
+    """Whether labels of charges stand beside one such as 使用量, and so say what each row's figures are."""
+    return any(name == "quantity" for text in column.counts for name, _ in reader.of(text).ranks)
 
 
 def _cannot_be(name: str, column: Column, reader: Headings) -> bool:
