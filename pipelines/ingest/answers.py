@@ -30,6 +30,7 @@ _COLUMNS = {
     "missing_column.cumulative": ("meter_reading", IGNORE),
     "missing_column.measure": ("quantity", "amount", "unit_price", IGNORE),
 }
+_OF_SHEETS = ("conflicting_rows.sheet", "conflicting_rows.table", "mixed_periods.sheet")
 _MOST_SITES = 30
 
 
@@ -103,7 +104,7 @@ def answers_to(
     elif key in ("bad_date.which_year", "bad_date.named_year", "bad_date.fiscal_order"):
         for kind in ("calendar",) if key.endswith("order") else ("fiscal", "calendar"):
             yield Answer(say(f"answer.years.{kind}", lang), f'[[tables]]\nyears = "{kind}"\n', file)
-    elif key in ("conflicting_rows.sheet", "mixed_periods.sheet") and said["sheet"] not in (said["source_sheet"], "-"):
+    elif key in _OF_SHEETS and said["sheet"] not in (said["source_sheet"], "-"):
         for left_out in (said["source_sheet"], said["sheet"], None):
             sheets = [sheet for sheet in said["sheets_read"] if sheet != left_out]
             yield Answer(say("answer.sheets", lang, sheets=", ".join(sheets)), f"sheets = {toml_value(sheets)}\n", file)

@@ -87,7 +87,7 @@ def test_a_large_portfolio_is_within_its_gap_of_the_optimum_by_dynamic_programmi
     options = made_up(2, furnaces=120).with_columns(site_net_capex=0.0)
     steps = 100
     most = [0.0] * (steps + 1)
-    for rows in options.drop_nulls().partition_by("furnace_id"):
+    for rows in options.drop_nulls("net_capex").partition_by("furnace_id"):
         offers = [(int(capex / 5e6), tonnes) for capex, tonnes in rows["net_capex", "co2_reduction_t"].iter_rows()]
         most = [max([most[k], *(most[k - n] + t for n, t in offers if n <= k)]) for k in range(steps + 1)]
     selection = select_plan(options, Economics(budget=5e6 * steps))

@@ -44,15 +44,17 @@ def cost_of(
                 if tax and (each := next((each for each in sums if each and is_sum(column, [*each, *tax])), None)):
                     return Cost(each, False)
 
+    nets = [net for net in ranks if any(is_taxed_copy(gross, net) for gross in ranks if gross is not net)]
+
     def order(column: Column) -> tuple[bool, int, int, bool]:
-        taxed = {False: 0, None: 1, True: 2}[column.heading.includes_tax]
+        taxed = 0 if column in nets else {False: 0, None: 1, True: 2}[column.heading.includes_tax]
         return ranks[column] >= OUR_NAME, taxed, ranks[column], bool(column.heading.unknown_note)
 
     best, *rest = sorted(ranks, key=order)
     is_rival = rest and order(rest[0]) == order(best) and rest[0].cells != best.cells
     quantity, price = chosen.get("quantity"), chosen.get("unit_price")
-    if is_rival and (net := next((a for a, b in ((best, rest[0]), (rest[0], best)) if is_taxed_copy(b, a)), None)):
-        return Cost([net], False)
+    if best in nets and not is_rival:
+        return Cost([best], False)
     if is_rival and quantity and price:
         products = [column for column in (best, rest[0]) if is_product(column, quantity[0], price[0])]
         best, is_rival = (products[0], False) if len(products) == 1 else (best, True)

@@ -53,6 +53,7 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
     draft = Draft(body, series, is_cross=is_single and is_by_row and reader.has_periods)
     totals.leave_out_totals(body, reader, is_cross=is_wide)
     totals.leave_out_bare_sums(body)
+    totals.leave_out_worded_sums(body, reader)
     if reader.has_periods:
         _fill(
             body,
@@ -70,10 +71,12 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
         row_kinds.choose_bought_or_used(body, reader, quantity) if reader.is_purchases else None
     if reader.is_purchases:
         totals.leave_out_wholes(body, reader)
+        if quantity and not is_by_row:
+            row_kinds.leave_out_ledger_lines(body, reader, quantity)
         row_kinds.leave_out_other_users(body, reader)
         row_kinds.leave_out_other_goods(body, reader)
-        if is_wide and "furnace_id" not in layout.across.names:
-            row_kinds.leave_out_site_power(body, reader)
+        if "furnace_id" not in layout.across.names:
+            row_kinds.leave_out_site_power(body, reader, is_return=is_wide)
         draft.sign = row_kinds.sign_of_issues(body, quantity) if quantity else 1
     last_headed = max((column.at for column in layout.columns if column.heading.text), default=len(layout.columns))
     row_kinds.doubt_rows(

@@ -8,11 +8,12 @@ from itertools import combinations
 from fuelswitch.pipelines.ingest.context import NUMERIC
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.amounts import cost_of
-from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, is_sum, is_taxed_copy, spread_of_ratio
+from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, is_sum, is_taxed_copy
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_code, is_serial
 from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Heading, Headings, cue_in
 from fuelswitch.pipelines.ingest.propose.heating_values import is_bare_heating_value
 from fuelswitch.pipelines.ingest.propose.labels import Labels, rivals
+from fuelswitch.pipelines.ingest.propose.quantities import quantity_among, steadier_than_best
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import QUANTITY_FIELDS
 from fuelswitch.pipelines.ingest.values.numerals import numeral
@@ -20,8 +21,6 @@ from fuelswitch.pipelines.ingest.values.rate_units import rate_of, takes_label
 
 BY_UNIT, BY_PLACE = 2 * WEAK_WORD, 3 * WEAK_WORD
 IN_UNIT = (*QUANTITY_FIELDS, "opening_stock", "previous_reading")
-_ENERGY = ("MJ", "GJ", "kWh", "MWh", "therm", "MMBtu")
-_GAS_VOLUME = ("m3", "thousand m3", "scf", "ccf", "mcf")
 
 Candidates = dict[str, list[tuple[int, Column]]]
 
@@ -112,6 +111,7 @@ def figures_of(
             )
     figures = Figures()
     if reader.is_purchases:
+        _drop_unmoving_amounts(found)
         _name_by_arithmetic(found, unnamed)
         unit = labels.fields.get("unit")
         if has_unit and unit and min((rank for rank, _ in found.get("quantity", ())), default=BY_UNIT) >= BY_UNIT:
@@ -144,6 +144,17 @@ def _by_cells(column: Column, reader: Headings) -> list[tuple[str, int]]:
         return []
     label = next((found.label for text in list(column.counts)[:3] if (found := numeral(text)) and found.label), None)
     return [("quantity" if reader.lexicon.unit(label) else "amount", BY_UNIT)] if label and label != "%" else []
+
+
+def _drop_unmoving_amounts(found: Candidates) -> None:
+    """A cost moves with the quantity. A code under a header such as `Cost element` does not."""
+    variety = max((len(column.counts) for _, column in found.get("quantity", ())), default=0)
+    moving = [
+        (rank, column)
+        for rank, column in found.pop("amount", ())
+        if rank < CUE or column.heading.money or variety < 8 or len(column.counts) * 4 > variety or not column.counts
+    ]
+    found |= {"amount": moving} if moving else {}
 
 
 def _name_by_arithmetic(found: Candidates, unnamed: list[Column]) -> None:
@@ -242,52 +253,16 @@ def _chosen(
     if name == "fixed_amount" and best[0] > OUR_NAME:
         return [column for _, column in entries]
     if name == "quantity" and len(entries) > 1 and best[0] >= OUR_NAME and reader.is_purchases:
-        if restated := _one_of_two_units([column for _, column in entries], reader):
-            return [restated]
-        if (
-            all(pattern("part_of_use").search(c.path[-1][1].text) for _, c in entries)
-            and len({c.heading.unit for _, c in entries}) == 1
-        ):
-            return [column for _, column in entries]
         prices, amounts = ([column for _, column in found.get(other, ())] for other in ("unit_price", "amount"))
-        proved = [c for _, c in entries if any(is_product(a, c, p) for a in amounts for p in prices)]
-        if len(proved) == 1:
+        if proved := quantity_among(entries, prices, amounts, reader):
             return proved
-        if amounts and (steadier := _steadier(amounts[0], entries, labels)):
+        if amounts and (steadier := steadier_than_best(amounts[0], entries, labels)):
             doubts.append(rivals(name, best[1], steadier))
             return [best[1]]
     is_tied = len(entries) > 1 and order(entries[1]) == order(best) and entries[1][1].cells != best[1].cells
     if is_tied and (name != "unit_price" or "amount" not in found):
         doubts.append(rivals(name, best[1], entries[1][1]))
     return [best[1]]
-
-
-def _one_of_two_units(columns: list[Column], reader: Headings) -> Column | None:
-    """One figure in two units: a gas bill's energy is better than its volume, and any other quantity than its heat."""
-    units = {reader.lexicon.unit(column.heading.unit or ""): column for column in columns}
-    if len(units) < len(columns) or None in units or len(units) != 2:
-        return None
-    energy, other = sorted(units, key=lambda unit: unit not in _ENERGY)
-    if energy in _ENERGY and other not in _ENERGY:
-        steady = spread_of_ratio(units[energy], units[other], [0] * 400)
-        is_billed = other in _GAS_VOLUME and energy not in ("MJ", "GJ")
-        return (units[energy] if is_billed else units[other]) if (steady or 0) < 0.03 else None
-    pair = sorted(units, key=lambda unit: unit in _GAS_VOLUME)
-    is_corrected = pair[1] in _GAS_VOLUME and pair[0] in ("Nm3", "thousand Nm3", "kg", "t")
-    return units[pair[0]] if is_corrected else None
-
-
-def _steadier(amount: Column, entries: list[tuple[int, Column]], labels: Labels) -> Column | None:
-    """A column with a weaker header that gives a far steadier price than the best one does."""
-    keys = [labels.fields[name].cells for name in ("site_id", "furnace_id", "fuel") if name in labels.fields]
-    groups = list(zip(*keys, strict=True)) or [()] * len(amount.cells)
-    first, *others = (spread_of_ratio(amount, column, groups) for _, column in entries)
-    steadier = (
-        c
-        for (_, c), spread in zip(entries[1:], others, strict=True)
-        if spread is not None and spread * 2 < (first or 0)
-    )
-    return next(steadier, None)
 
 
 def _add_money(figures: Figures, found: Candidates, reader: Headings) -> None:

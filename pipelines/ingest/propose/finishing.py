@@ -72,9 +72,9 @@ def finished(
             table = _with_plain_gas(table, draft.body, stated, place, tables.headers, doubts, reader)
             table = _as_gross_heat(table, tables.headers, stated, doubts, reader)
         texts = texts | {name: {text} for name, text in given.fields.items()}
-        proposals.append(
-            Proposal(table, (), tables.headers, _years(texts, reader), _subjects(texts, reader), "site_id" not in names)
-        )
+        times = frozenset(text for name in TIME_FIELDS for text in texts[name])
+        about = _years(texts, reader), _subjects(texts, reader), "site_id" not in names
+        proposals.append(Proposal(table, (), tables.headers, *about, times=times))
     errors = tuple(doubt for doubt in doubts if doubt.is_error)
     return [replace(found, doubts=errors if at else tuple(doubts)) for at, found in enumerate(proposals)]
 
@@ -149,6 +149,7 @@ def _with_plain_gas(
         "gas" in stated
         or any(map(pattern("gas").search, (*headers, place.stem, place.sheet or "", *labels)))
         or lexicon.unit(unit.text or "") == "therm"
+        or any(map(pattern("gas_bill").search, headers))
     ):
         fuel = Place(found) if (found := taken("gas", body.kept)) else None
     if not fuel:

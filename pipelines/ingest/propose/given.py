@@ -97,7 +97,7 @@ def _add_fuel(
     )
     in_folder = next((folder for folder in place.file.split("/")[1:-1] if lexicon.fuel(folder)), None)
     said, default = stated.get("fuel") or in_sheet or stated.get("titled_fuel"), lexicon.settings.defaults.fuel
-    if fuel := said or default or in_name or within or in_folder:
+    if fuel := said or default or in_name or within or in_folder or stated.get("remarked_fuel"):
         given.fields["fuel"] = fuel
     if not said and default and in_name and lexicon.fuel(in_name) != lexicon.fuel(default):
         given.doubts.append(Doubt("missing_column.two_fuels", {"named": in_name, "default": default}))

@@ -124,7 +124,8 @@ class Headings:
 
     def _by_cues(self, heading: Heading, text: str) -> Heading:
         """What the words inside a label say, where it is not made up of known words alone."""
-        lexicon, cue = self.lexicon, cue_in(text if heading.unknown_name else heading.unknown_note or "")
+        words = text if heading.unknown_note or not heading.unit else text.replace(f"({heading.unit})", "")
+        lexicon, cue = self.lexicon, cue_in(words if heading.unknown_name else heading.unknown_note or "")
         if cue == "aside":
             return replace(heading, is_aside=True)
         if not heading.unknown_name:

@@ -9,6 +9,7 @@ from fuelswitch.pipelines.ingest.propose.body import Body
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
 from fuelswitch.pipelines.ingest.propose.measure_rows import RowMeasure
+from fuelswitch.pipelines.ingest.propose.products import product_meanings
 from fuelswitch.pipelines.ingest.propose.row_kinds import saying
 from fuelswitch.pipelines.ingest.propose.tax_notes import tax_basis_of_cell
 from fuelswitch.pipelines.ingest.propose.time_columns import time_kind
@@ -24,13 +25,18 @@ def label_fields(body: Body, reader: Headings, measures: Mapping[int, RowMeasure
         remarks = (c for c in body.others if not pattern("other_charge").search(c.heading.text))
         if marked := next((column for column in remarks if saying(body, column, "tax_remark")), None):
             body.fields["tax_basis"] = marked
+    goods = body.fields.get("fuel")
+    is_described = goods and any(figure.is_described and figure.at == goods.at for figure in body.figures)
+    has_products = reader.is_purchases and goods and not is_described
+    products = product_meanings(body, reader, has_charges=not measures) if has_products else {}
     for name, column in body.fields.items():
         texts = body.texts(column.at)
-        if name == "fuel" and any(other.is_described and other.at == column.at for other in body.figures):
+        if name == "fuel" and is_described:
             fields[name] = Place(columns=(column.at,), within=True)
             continue
         distinct = dict.fromkeys(texts[index] for index in body.kept) if name in _MEANINGS else {}
-        means = ((text, _MEANINGS[name](text, column, body, reader)) for text in distinct if text)
+        known = products if name == "fuel" else {}
+        means = ((text, known.get(text) or _MEANINGS[name](text, column, body, reader)) for text in distinct if text)
         different = tuple(
             (text, meant)
             for text, meant in means

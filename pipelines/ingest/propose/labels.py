@@ -149,10 +149,14 @@ def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iter
     def is_subject(text: str) -> bool:
         return not (of(text).is_aside or of(text).is_total or of(text).ranks or pattern("other_goods").search(text))
 
+    is_list_of_goods = len(column.counts) < 12 and column.counts.total() * 2 > len(column.cells)
+
     def is_fuel(text: str) -> bool:  # ガス代 names a figure, and leaves it to the title to say which gas
         is_gas = lexicon.is_plain_gas(text) and not any(rank == CUE for _, rank in of(text).ranks)
-        is_item = quantity_in(text, lexicon) and lexicon.fuel_in(text)
-        return bool(lexicon.fuel_and_unit(text)[0] or of(text).fuel or is_gas or is_item)
+        is_product = is_list_of_goods and not pattern("company").search(plain(text))
+        is_item = (is_product or quantity_in(text, lexicon)) and lexicon.fuel_in(text)
+        is_named = of(text).site or (of(text).furnace and not of(text).fuel)  # Asphalt Plant, Coke Oven
+        return bool(lexicon.fuel_and_unit(text)[0] or is_gas or (not is_named and (of(text).fuel or is_item)))
 
     fuels = column.share(is_fuel)
     if fuels > 0.5 * column.share(lambda text: is_subject(text) or of(text).fuel):

@@ -167,7 +167,8 @@ def _continues(line: Line, anchor: Line, columns: set[int], reader: Headings) ->
     ]
     for at, top, low in pairs:
         is_value = not low.ranks and (low.fuel or low.unit or low.price_unit or low.when or low.furnace or low.site)
-        if is_value and at not in columns and (names_labels(top, reader) or (columns and at < min(columns))):
+        is_before = columns and at < min(columns) and not any(h.furnace for h in headings_in(anchor, reader)[: at + 1])
+        if is_value and at not in columns and (names_labels(top, reader) or is_before):
             return False
         if not reader.has_periods and top.rank("site_id") is not None and low.unknown_name:
             return False  # a site's name, though its furnace may be called Kiln

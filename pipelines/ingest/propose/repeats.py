@@ -96,6 +96,17 @@ def copies(tables: Sequence[tuple[Proposal, Grid]]) -> Iterator[tuple[int, int, 
                 break
 
 
+def lookalikes(tables: Sequence[Proposal]) -> Iterator[tuple[int, int]]:
+    """Each table of bare figures that has the very furnaces, fuels and times of one before it, and that one."""
+    seen: dict[object, int] = {}
+    for at, found in enumerate(tables):
+        table = found.table
+        if table.values and len(found.times) > 2 and found.subjects and "measure" not in table.fields:
+            first = seen.setdefault((found.subjects, found.times, table.fields.get("meter_id")), at)
+            if (tables[first].table.sheet, tables[first].table.rows) != (table.sheet, table.rows):
+                yield at, first
+
+
 def _may_repeat(own: Proposal, other: Proposal) -> bool:
     if not own.years <= other.years or not own.subjects <= other.subjects:
         return False

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from fuelswitch.pipelines.ingest.apply.places import quantity_in
 from fuelswitch.pipelines.ingest.lexicon import is_blank, listed, pattern, plain
 from fuelswitch.pipelines.ingest.propose.body import DROPPED, TOTAL, Body
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
@@ -154,16 +155,42 @@ def leave_out_other_goods(body: Body, reader: Headings) -> None:
         )
 
 
-def leave_out_site_power(body: Body, reader: Headings) -> None:
-    """A site's return lists all the power that it buys beside its fuels, and that is not the furnaces' to share."""
-    if "fuel" in body.fields and "furnace_id" not in body.fields and reader.context.register.only_switches_fuel:
-        at = body.fields["fuel"].at
-        fuels = {text: reader.lexicon.fuel_and_unit(text)[0] for text in set(body.texts(at))}
-        power = {
-            text for text, fuel in fuels.items() if fuel == "electricity" and not reader.lexicon.own("fuels", text)
-        }
-        if set(fuels.values()) - {None, "electricity"}:
-            report(body, "not_read.site_power", body.leave_out(body.having(at, power), DROPPED, at), at)
+def leave_out_site_power(body: Body, reader: Headings, *, is_return: bool) -> None:
+    """A site's return lists all the power that it buys beside its fuels, and that is not the furnaces' to share.
+
+    In any other list, that is the power of a user whom the register lacks and who burns no fuel.
+    """
+    if "fuel" not in body.fields or not reader.context.register.only_switches_fuel:
+        return
+    column, texts, users = body.fields["fuel"], body.of("fuel"), body.of("furnace_id")
+    fuels = {text: reader.lexicon.fuel_and_unit(text)[0] for text in set(texts)}
+    power = {text for text, fuel in fuels.items() if fuel == "electricity" and not reader.lexicon.own("fuels", text)}
+    if not power or not set(fuels.values()) - {None, "electricity"}:
+        return
+    is_return |= any(left == (DROPPED, column.at) for left in body.left_out.values())  # it has water, too
+    burners = {users[index] for index in body.kept if texts[index] not in power}
+    others = {user for user in {*users} - burners if user and not reader.of(user).furnace}
+    others = {user for user in others if not pattern("furnace_value").search(user)} | ({""} if is_return else set())
+    lines = [index for index in body.having(column.at, power) if users[index] in others]
+    shown = body.fields["furnace_id"] if all(users[index] for index in lines) and any(users) else column
+    report(body, "not_read.site_power", body.leave_out(lines, DROPPED, shown.at), shown.at)
+
+
+def leave_out_ledger_lines(body: Body, reader: Headings, quantity: Column) -> None:
+    """An account's payments, balances and credits have their figures in columns of their own."""
+    sums = [c for c in body.others if c.at > quantity.at and pattern("ledger_sum").search(c.heading.text)]
+    charges = [column for column in body.figures if not column.is_described]
+
+    def is_bare(cells: Sequence[str]) -> bool:
+        is_described = quantity.is_described and quantity_in(cells[quantity.at], reader.lexicon)
+        return not is_described and not any(_FIGURE.search(cells[column.at]) for column in charges)
+
+    lines = [i for i in body.kept if any(body.lines[i].cells[c.at] for c in sums) and is_bare(body.lines[i].cells)]
+    kinds = (c for c in (*body.others, *body.fields.values()) if not c.is_figure and len(c.counts) < 30)
+    bought = set(body.kept) - set(lines)
+    telling = (c.at for c in kinds if not {body.texts(c.at)[i] for i in lines} & {body.texts(c.at)[i] for i in bought})
+    if lines and bought:
+        report(body, "not_read.ledger_lines", body.leave_out(lines, DROPPED, next(telling, None)))
 
 
 def sign_of_issues(body: Body, quantity: Column) -> int:

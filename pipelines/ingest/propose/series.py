@@ -231,9 +231,9 @@ def _is_unlike(column: Column, furnaces: list[Column], reader: Headings) -> bool
     if not furnaces or column.heading.fuel or any(pattern("furnace_value").search(h.text) for _, h in column.path):
         return False
     own, *units = (reader.lexicon.unit(each.heading.unit or "") for each in (column, *furnaces))
-    return (all(other.heading.fuel for other in furnaces if other.heading.unit) and any(units)) or bool(
-        own and own not in units
-    )
+    if any(units):
+        return not own or own not in units or all(other.heading.fuel for other in furnaces if other.heading.unit)
+    return bool(own) or (not column.heading.ranks and all(other.heading.ranks for other in furnaces))
 
 
 def _without_receipts(whole: list[Series], across: Across, reader: Headings) -> list[Series]:

@@ -128,7 +128,9 @@ def _titled(regions: list[Region], place: Location, reader: Headings) -> Iterato
 
 def _has_fuel(stated: dict[str, str], place: Location, reader: Headings) -> bool:
     is_named = any(map(reader.lexicon.fuel_in, (place.stem, place.sheet or "")))
-    return is_named or bool(stated.keys() & {"fuel", "titled_fuel", "money"} or reader.lexicon.settings.defaults.fuel)
+    return is_named or bool(
+        stated.keys() & {"fuel", "titled_fuel", "remarked_fuel", "money"} or reader.lexicon.settings.defaults.fuel
+    )
 
 
 def _of_sheet_name(place: Location, reader: Headings) -> dict[str, str]:

@@ -44,6 +44,11 @@ def settle_times(fields: dict[str, Column], columns: list[Column], reader: Headi
         fields["period_start"], fields["period_end"] = fields.pop("period"), end
     if "year" in fields and pattern("calendar").search(fields["year"].heading.text):
         fields["calendar_year"] = fields.pop("year")
+    if "date" in fields and not fields.keys() & {"month", "period", "period_start"}:
+        free = (column for column in columns if column not in fields.values() and not column.heading.is_aside)
+        if month := next((column for column in free if _is_month_of_use(column, fields["date"], reader)), None):
+            fields["month"] = month
+            del fields["date"]
     if (
         "date" in fields
         and ("month" in fields or {"period_start", "period_end"} <= fields.keys())
@@ -77,6 +82,19 @@ def settle_times(fields: dict[str, Column], columns: list[Column], reader: Headi
         fields.pop("days", None)
     elif days := next((column for column in columns if column.heading.rank("days") is not None), None):
         fields["days"] = days
+
+
+def _is_month_of_use(column: Column, date: Column, reader: Headings) -> bool:
+    """Whether a column has the month before each row's date, as that of use is before the invoice's."""
+    if column.is_figure or kind_of_times(column, reader) != "month":
+        return False
+
+    def months(text: str) -> set[int]:
+        found = readings(text, "day", reader.lexicon.as_of.year).by_order.values() if text else ()
+        return {when.year * 12 + when.month for when in found if when.year and when.month}
+
+    pairs = [(months(a), months(b)) for a, b in zip(column.cells[:40], date.cells, strict=False) if a and b]
+    return len(pairs) > 2 and all(any(month + 1 in later for month in used) for used, later in pairs)
 
 
 def _finer_name(kind: str, column: Column, reader: Headings) -> str:

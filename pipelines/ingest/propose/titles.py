@@ -60,7 +60,7 @@ def _stated_in(lines: tuple[Row, ...], reader: Headings, has_others: bool) -> di
         pairs = [pair for cell in cells for pair in _PAIR.findall(cell)]
         for name, values in _named_in(cells, reader, has_others=has_others).items():
             named.setdefault(name, set()).update(values)
-        for label, value in [*pairs, *pairwise(cells)]:
+        for label, value in [*pairs, *(pair for pair in pairwise(cells) if not _PAIR.search(pair[0]))]:
             field = next((name for name, rank in reader.of(label).ranks if name in _NAMED and rank < _VAGUE), None)
             said = reader.of(value)
             if field and not said.ranks and (field != "furnace_id" or not said.fuel or said.furnace):
@@ -93,7 +93,9 @@ def _kind_in(cells: Row, reader: Headings) -> dict[str, str]:
     for name in ("crude_equivalent", "net_heat", "calendar", "gas"):
         found |= {name: "yes"} if pattern(name).search(line) else {}
     found |= {"is_fiscal": "yes"} if re.search(r"(?i)年度|fiscal|\bfy", line) else {}
-    heading = re.sub(r"^\W*[0-9]+[.)]\s*", "", BRACKETED.sub(" ", cells[0])).strip()
+    outside = BRACKETED.sub(" ", cells[0])
+    heading = outside if re.search(r"\w", outside) else " ".join(BRACKETED.findall(cells[0])[:1])
+    heading = re.sub(r"^\W*[0-9]+[.)]\s*", "", heading).strip()
     if (
         not reader.is_purchases
         or len(heading) > 50
@@ -153,7 +155,14 @@ def _named_in(cells: Row, reader: Headings, *, has_others: bool) -> dict[str, se
     }
     is_to_come = any(word in fold(cell) for cell in cells for word in listed("switching"))
     fuels = {fuel for cell in headings if not is_to_come for fuel in lexicon.fuels_in(_without_names(cell, reader))}
+    remarked = {
+        fuel
+        for cell in remarks
+        if not is_to_come and not pattern("denial").search(cell)
+        for fuel in lexicon.fuels_in(_without_names(cell, reader))
+    }
     return {
+        "remarked_fuel": remarked,
         "site_id": sites or (plants if has_others else set()),
         "other_site": set() if sites else plants,
         "furnace_id": furnaces or {word for word in numbered if not reader.of(word).ranks},

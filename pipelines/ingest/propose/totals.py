@@ -103,6 +103,26 @@ def leave_out_bare_sums(body: Body) -> None:
             body.leave_out([index], TOTAL, None)
 
 
+def leave_out_worded_sums(body: Body, reader: Headings) -> None:
+    """A total under a word that we do not know: it stands among the times, is none, and sums the rows above it."""
+    name = next((name for name in ("month", "date") if name in body.fields), None)
+    if not name or not reader.is_purchases:
+        return
+    at, kept = body.fields[name].at, body.kept
+    texts = body.texts(at)
+    worded = {text for text in {texts[index] for index in kept} if re.search(r"[^\W\d]{3}", text)}
+    odd = {text for text in worded if time_kind(text, reader) not in ("month", "date", "period")}
+    lines = [index for index in kept if texts[index] in odd]
+    for index in lines if len(lines) * 3 < len(kept) and len(lines) <= _MOST_BARE_SUMS else ():
+        above, matches = [body.lines[i].cells for i in kept if i < index and texts[i] not in odd], []
+        for column in body.figures:
+            if value := column.number(body.lines[index].cells[column.at]):
+                before = [column.number(cells[column.at]) or 0 for cells in above]
+                matches.append(is_run_total(value, before) and not is_run_total(value, before[-1:]))
+        if matches and all(matches):
+            body.leave_out([index], TOTAL, at)
+
+
 def leave_out_notes(body: Body, reader: Headings, header: tuple[str, ...], *, is_wide: bool) -> None:
     """Lines without a figure, a time or a fuel. A row that was cut short begins with its site, and is no note."""
     sites = {site for index, site in enumerate(body.of("site_id")) if body.lines[index].figures}

@@ -10,7 +10,7 @@ from fuelswitch.pipelines.ingest.propose.completion import completed
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.propose.names import Location, sheet_label
 from fuelswitch.pipelines.ingest.propose.regions import SEARCHED_ROWS
-from fuelswitch.pipelines.ingest.propose.repeats import copies, is_summary, months_beside_days
+from fuelswitch.pipelines.ingest.propose.repeats import copies, is_summary, lookalikes, months_beside_days
 from fuelswitch.pipelines.ingest.propose.sheet import outline_of, proposals_for
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, Proposal
 from fuelswitch.pipelines.ingest.recipes.recipe import QUANTITY_FIELDS, TIME_FIELDS, Span, TableRecipe
@@ -172,6 +172,9 @@ def _skip_repeats(plans: list[SheetPlan], reader: Headings) -> None:
             spare.add(rest[copy])
         else:
             doubts[rest[copy]] = Doubt("conflicting_rows.sheet", {"sheet": every[rest[original]].table.sheet or "-"})
+    rest = [at for at in rest if at not in spare and at not in doubts]
+    for later, first in lookalikes([every[at] for at in rest]):
+        doubts[rest[later]] = Doubt("conflicting_rows.table", {"sheet": every[rest[first]].table.sheet or "-"})
     for at, (plan, found, _) in enumerate(owned):
         if plan.is_wanted or found.is_stated:
             continue

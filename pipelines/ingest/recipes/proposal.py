@@ -39,6 +39,8 @@ class Proposal:
     is_site_guessed: bool = False
     # The user's recipe says where its figures are.
     is_stated: bool = False
+    # Its times, as they are written.
+    times: frozenset[str] = frozenset()
 
 
 def toml_line(word: str, meaning: str) -> str:
