@@ -30,6 +30,16 @@ def is_product(amount: Column, quantity: Column, price: Column, factor: float = 
     )
 
 
+def is_carried_over(opening: Column, closing: Column) -> bool:
+    """Whether each row opens with what the row before it closed with."""
+    pairs = [(a, b) for a, b in zip(opening.numbers[1:13], closing.numbers, strict=False) if a and b]
+    return len(pairs) > 3 and len(set(pairs)) > 1 and sum(a == b for a, b in pairs) >= 0.8 * len(pairs)
+
+
+def is_balanced(opening: Column, bought: Column, used: Column, closing: Column) -> bool:
+    return _mostly(used, [opening, bought, closing], lambda out, first, more, last: is_close(out, first + more - last))
+
+
 def spread_of_ratio(over: Column, under: Column, groups: Sequence[object]) -> float | None:
     """How much a ratio moves from a row to the next of its group. A price hardly does."""
     last: dict[object, float] = {}

@@ -74,7 +74,7 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
         if quantity and not is_by_row:
             row_kinds.leave_out_ledger_lines(body, reader, quantity)
         row_kinds.leave_out_other_users(body, reader)
-        row_kinds.leave_out_other_goods(body, reader)
+        row_kinds.leave_out_other_goods(body, reader, is_wide=is_wide)
         if "furnace_id" not in layout.across.names:
             row_kinds.leave_out_site_power(body, reader, is_return=is_wide)
         draft.sign = row_kinds.sign_of_issues(body, quantity) if quantity else 1

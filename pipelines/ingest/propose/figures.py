@@ -10,10 +10,11 @@ from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.amounts import cost_of
 from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, is_sum, is_taxed_copy
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_code, is_serial
-from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Heading, Headings, cue_in
+from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Heading, Headings
 from fuelswitch.pipelines.ingest.propose.heating_values import is_bare_heating_value
 from fuelswitch.pipelines.ingest.propose.labels import Labels, rivals
 from fuelswitch.pipelines.ingest.propose.quantities import quantity_among, steadier_than_best
+from fuelswitch.pipelines.ingest.propose.stocks import Candidates, name_by_balance, settle_use
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import QUANTITY_FIELDS
 from fuelswitch.pipelines.ingest.values.numerals import numeral
@@ -21,8 +22,6 @@ from fuelswitch.pipelines.ingest.values.rate_units import rate_of, takes_label
 
 BY_UNIT, BY_PLACE = 2 * WEAK_WORD, 3 * WEAK_WORD
 IN_UNIT = (*QUANTITY_FIELDS, "opening_stock", "previous_reading")
-
-Candidates = dict[str, list[tuple[int, Column]]]
 
 
 @dataclass
@@ -112,12 +111,13 @@ def figures_of(
     figures = Figures()
     if reader.is_purchases:
         _drop_unmoving_amounts(found)
+        name_by_balance(found, list(columns), unnamed)
         _name_by_arithmetic(found, unnamed)
         unit = labels.fields.get("unit")
         if has_unit and unit and min((rank for rank, _ in found.get("quantity", ())), default=BY_UNIT) >= BY_UNIT:
             beside = [(CUE, column) for column in unnamed if column.at == unit.at - 1]  # a number and its unit
             found |= {"quantity": beside} if beside and not found.keys() & {"meter_reading"} else {}
-        _use_beside_stocks(found, unnamed)
+        settle_use(found, unnamed)
         if "quantity" in found and "amount" not in found:  # `Net` or `税抜` beside a quantity
             sums = [c for c in unnamed if c.heading.includes_tax is not None or c.heading.text.casefold() == "net"]
             found |= {"amount": [(BY_PLACE, column) for column in sums]} if sums else {}
@@ -202,36 +202,6 @@ def _add_bare_totals(found: Candidates, columns: Sequence[Column], unnamed: list
 def _variation(column: Column) -> float:
     numbers = [abs(number) for number in column.numbers if number]
     return (max(numbers) - min(numbers)) / max(numbers) if numbers else 0
-
-
-def _use_beside_stocks(found: Candidates, unnamed: list[Column]) -> None:
-    """Beside a tank's stocks, what was used is not what was bought. Without receipts, it is the quantity."""
-    if found.keys() & {"opening_stock", "closing_stock"}:
-        # 当月受入 is all words that say nothing elsewhere.
-        flows = [(CUE, column) for column in unnamed if cue_in(column.heading.text) == "quantity"]
-        quantities = [*found.get("quantity", []), *flows]
-        found |= {"quantity": quantities} if flows else {}
-        used = [entry for entry in quantities if pattern("use_word").search(entry[1].heading.text) and entry[0]]
-        if used and len(used) < len(quantities):
-            found["quantity"], found["used_quantity"] = [entry for entry in quantities if entry not in used], used
-        elif used or not quantities:
-            found.pop("opening_stock", None), found.pop("closing_stock", None)
-        elif "closing_stock" not in found:
-            del found["opening_stock"]
-    if "quantity" not in found and "used_quantity" in found:
-        found["quantity"] = found.pop("used_quantity")
-    if "quantity" in found and "meter_reading" in found and _are_readings_spare(found):
-        for name in ("meter_reading", "previous_reading", "meter_multiplier"):  # the bill has worked out the use
-            found.pop(name, None)
-    if "meter_reading" not in found:
-        found.pop("previous_reading", None)
-
-
-def _are_readings_spare(found: Candidates) -> bool:
-    """Whether the quantities say it all. Beside a meter's first reading, any row with a reading alone needs it."""
-    rank, readings = min(found["meter_reading"], key=lambda entry: entry[0])
-    rows = zip(readings.numbers, *(column.cells for _, column in found["quantity"]), strict=False)
-    return rank > OUR_NAME and sum(reading is not None and not any(given) for reading, *given in rows) < 2
 
 
 def _chosen(

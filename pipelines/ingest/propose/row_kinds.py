@@ -97,6 +97,7 @@ def leave_out_other_users(body: Body, reader: Headings) -> None:
     for name in (name for name in ("furnace_id", "fuel") if name in body.fields):
         at = body.fields[name].at
         users = {text for text in set(body.texts(at)) if pattern("other_user").search(plain(text))}
+        users |= _remarked_as_other_users(body) if name == "furnace_id" else set()
         # Without a register, a name in the column of furnaces is a furnace.
         unnamed = (
             t
@@ -104,6 +105,14 @@ def leave_out_other_users(body: Body, reader: Headings) -> None:
             if not reader.of(t).furnace and not lexicon.own("fuels", t) and (lexicon.furnaces or name == "fuel")
         )
         report(body, "not_read.other_user", body.leave_out(body.having(at, unnamed), DROPPED, at), at)
+
+
+def _remarked_as_other_users(body: Body) -> set[str]:
+    """The users, such as a department, whose every row says in another column that it is for forklifts or the like."""
+    columns = (*body.others, *(body.fields[name] for name in ("charge_type",) if name in body.fields))
+    few = (column for column in columns if not column.is_figure and len(column.counts) < 100)
+    remarked, users = {index for column in few for index in saying(body, column, "other_user")}, body.of("furnace_id")
+    return {users[index] for index in remarked} - {users[index] for index in body.kept if index not in remarked} - {""}
 
 
 def leave_out_other_figures(body: Body, reader: Headings) -> None:
@@ -123,7 +132,7 @@ def leave_out_other_figures(body: Body, reader: Headings) -> None:
         report(body, "not_read.other_rows", body.leave_out(others, DROPPED, at), at)
 
 
-def leave_out_other_goods(body: Body, reader: Headings) -> None:
+def leave_out_other_goods(body: Body, reader: Headings, *, is_wide: bool) -> None:
     """The goods of a ledger, and the utilities of a return, that are no fuel."""
     lexicon = reader.lexicon
     if "fuel" not in body.fields:
@@ -142,17 +151,20 @@ def leave_out_other_goods(body: Body, reader: Headings) -> None:
     measured = {text for text, unit in zip(texts, units, strict=True) if not pattern("count_unit").search(unit)}
     goods = {text for text in unknown if pattern("other_goods").search(plain(text)) or text in counted - measured}
     goods -= {text for text in goods if pattern("charge").search(text) and not pattern("other_goods").search(text)}
-    is_ledger = len(goods) > 1 and (column.heading.rank("fuel") or CUE) >= CUE
-    if is_ledger:
-        goods |= {
-            t
-            for t in unknown
-            if not reader.of(t).fuel and not any(cue in plain(t).lower() for cue in listed("fuel_cues"))
-        }
-    if (column.heading.rank("fuel") or CUE) >= CUE or len(unknown - goods) < len({*texts} - goods - {""}):
+    is_of_anything = (column.heading.rank("fuel") or CUE) >= CUE
+    strange = {text for text in unknown if not (reader.of(text).fuel or _has_fuel_cue(text))}
+    if is_of_anything and len(goods) > 1:  # a ledger
+        goods |= strange
+    elif is_of_anything and is_wide and len(strange) < len({*texts} - {""}):  # the tonnes made, among a furnace's fuels
+        goods |= strange & {text for text, unit in zip(texts, units, strict=True) if lexicon.unit(unit) == "t"}
+    if is_of_anything or len(unknown - goods) < len({*texts} - goods - {""}):
         report(
             body, "not_read.other_goods", body.leave_out(body.having(column.at, goods), DROPPED, column.at), column.at
         )
+
+
+def _has_fuel_cue(text: str) -> bool:
+    return any(cue in plain(text).lower() for cue in listed("fuel_cues"))
 
 
 def leave_out_site_power(body: Body, reader: Headings, *, is_return: bool) -> None:

@@ -1,0 +1,56 @@
+"""A tank's account among a record's columns: its stocks, what it received and what was used."""
+
+from itertools import permutations
+
+from fuelswitch.pipelines.ingest.lexicon import pattern
+from fuelswitch.pipelines.ingest.propose.arithmetic import is_balanced, is_carried_over
+from fuelswitch.pipelines.ingest.propose.columns import Column
+from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, cue_in
+
+Candidates = dict[str, list[tuple[int, Column]]]
+_MOST_FLOWS = 6
+
+
+def name_by_balance(found: Candidates, columns: list[Column], unnamed: list[Column]) -> None:
+    """Opening + in − out = closing names a tank's columns, whatever their headers say."""
+    if "closing_stock" in found or any(rank < OUR_NAME for entries in found.values() for rank, _ in entries):
+        return
+    flows = [column for name in ("quantity", "used_quantity") for _, column in found.get(name, ())] + unnamed
+    figures = [column for column in columns if column.is_figure][:20] if 1 < len(flows) <= _MOST_FLOWS else []
+    for opening, closing in (pair for pair in permutations(figures, 2) if is_carried_over(*pair)):
+        for bought, used in permutations((column for column in flows if column not in (opening, closing)), 2):
+            if is_balanced(opening, bought, used, closing):
+                named = {"opening_stock": opening, "quantity": bought, "used_quantity": used, "closing_stock": closing}
+                found |= {name: [(CUE, column)] for name, column in named.items()}
+                unnamed[:] = [column for column in unnamed if column not in named.values()]
+                return
+
+
+def settle_use(found: Candidates, unnamed: list[Column]) -> None:
+    """Beside a tank's stocks, what was used is not what was bought. Without receipts, it is the quantity."""
+    if found.keys() & {"opening_stock", "closing_stock"}:
+        # 当月受入 is all words that say nothing elsewhere.
+        flows = [(CUE, column) for column in unnamed if cue_in(column.heading.text) == "quantity"]
+        quantities = [*found.get("quantity", []), *flows]
+        found |= {"quantity": quantities} if flows else {}
+        used = [entry for entry in quantities if pattern("use_word").search(entry[1].heading.text) and entry[0]]
+        if used and len(used) < len(quantities):
+            found["quantity"], found["used_quantity"] = [entry for entry in quantities if entry not in used], used
+        elif used or not quantities:
+            found.pop("opening_stock", None), found.pop("closing_stock", None)
+        elif "closing_stock" not in found:
+            del found["opening_stock"]
+    if "quantity" not in found and "used_quantity" in found:
+        found["quantity"] = found.pop("used_quantity")
+    if "quantity" in found and "meter_reading" in found and _are_readings_spare(found):
+        for name in ("meter_reading", "previous_reading", "meter_multiplier"):  # the bill has worked out the use
+            found.pop(name, None)
+    if "meter_reading" not in found:
+        found.pop("previous_reading", None)
+
+
+def _are_readings_spare(found: Candidates) -> bool:
+    """Whether the quantities say it all. Beside a meter's first reading, any row with a reading alone needs it."""
+    rank, readings = min(found["meter_reading"], key=lambda entry: entry[0])
+    rows = zip(readings.numbers, *(column.cells for _, column in found["quantity"]), strict=False)
+    return rank > OUR_NAME and sum(reading is not None and not any(given) for reading, *given in rows) < 2
