@@ -12,7 +12,7 @@ from fuelswitch.pipelines.ingest.apply.block import Block, Origin
 from fuelswitch.pipelines.ingest.apply.columns import columnar_block
 from fuelswitch.pipelines.ingest.apply.files import Applied, origin_of
 from fuelswitch.pipelines.ingest.apply.rows import parse_block
-from fuelswitch.pipelines.ingest.containers.delimited import line_count, read_delimited, read_together, separator_of
+from fuelswitch.pipelines.ingest.containers.delimited import read_delimited, read_together, separator_of
 from fuelswitch.pipelines.ingest.containers.disk import read_bytes
 from fuelswitch.pipelines.ingest.containers.grid import Form, Sheet, Unreadable
 from fuelswitch.pipelines.ingest.containers.opening import Text, open_file
@@ -102,13 +102,13 @@ class Chunk:
             return False
         key = context, header, separator, frozenset(proposal.table.fields)
         self._tidy.setdefault(key, []).append(_TidyFile(source, text, proposal))
-        self.rows += line_count(text.text)
+        self.rows += text.height
         return True
 
     def _add_tidy(self, files: list[_TidyFile], separator: str, context: Context) -> list[_TidyFile]:
         """Apply one recipe to whole columns of all the files. Returns those that turn out not to be tidy."""
         try:
-            read = read_together([file.text.text for file in files], separator) if len(files) > 1 else None
+            read = read_together([file.text for file in files], separator) if len(files) > 1 else None
             if read is None and len(files) > 1:
                 return [odd for file in files for odd in self._add_tidy([file], separator, context)]
             cells = read[0] if read else read_delimited(files[0].text.text, separator).slice(1)

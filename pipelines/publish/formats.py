@@ -40,11 +40,10 @@ def write_run(
     month, folder = month_name(results.as_of), draft.runs / run_id_at(moment)
     folder.mkdir(parents=True)
     stored = {str(contract.name): draft.history_table(str(contract.name), month) for contract in TABLES}
-    for name, path in stored.items():
-        _write(path, partial(write_parquet, results.tables[name]))
-    writers = _writers(results, formats, stored, out)
     # Two at a time: DuckDB and polars work outside Python, so the workbook and the report need not wait for them.
     with ThreadPoolExecutor(2) as pool:
+        list(pool.map(_write, stored.values(), (partial(write_parquet, results.tables[name]) for name in stored)))
+        writers = _writers(results, formats, stored, out)
         list(pool.map(_write, (folder / name for name in writers), writers.values()))
 
     table_rows = {name: row_count(path) for name, path in stored.items()}

@@ -7,7 +7,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from fuelswitch.pipelines.ingest.containers.decoding import decoded
-from fuelswitch.pipelines.ingest.containers.delimited import read_together
+from fuelswitch.pipelines.ingest.containers.delimited import Text, read_together
 from fuelswitch.pipelines.ingest.containers.grid import Unreadable
 from fuelswitch.schemas.use import in_time_order
 
@@ -26,7 +26,7 @@ def test_a_large_file_that_stops_within_a_letter_is_cut_off():
 
 
 def test_files_read_together_lose_their_headers_and_no_row():
-    cells, heights = read_together([b"a,b\r\n1,2\r\n3,4", b"a,b\r\n5,6\r\n"], ",")
+    cells, heights = read_together([Text(b"a,b\r\n1,2\r\n3,4", "utf-8"), Text(b"a,b\r\n5,6\r\n", "utf-8")], ",")
     assert (cells.rows(), heights) == ([("1", "2"), ("3", "4"), ("5", "6")], [2, 1])
 
 

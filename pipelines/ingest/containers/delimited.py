@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -24,6 +25,9 @@ from fuelswitch.pipelines.ingest.containers.grid import (
 _SEPARATORS = ("\t", ";", ",", "|")
 _DECLARED = re.compile(rb'"?sep=([\t;,|])"?\r?\n', re.IGNORECASE)
 _DIGITS = re.compile(r"[0-9]+")
+_PIECE_BYTES = 100_000
+# From this size on, copying files into one text costs more than parsing each.
+_LARGE_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,10 @@ class Text:
 
     text: bytes
     encoding: str
+
+    @cached_property
+    def height(self) -> int:
+        return _line_count(self.text)
 
     def grid(self) -> Grid:
         if not self.text or self.text.isspace():
@@ -65,24 +73,30 @@ def separator_of(text: bytes) -> str:
     return max(_SEPARATORS, key=splits)
 
 
-def line_count(text: bytes) -> int:
-    # numpy counts several times faster than `bytes.count`.
-    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n"))) + (not text.endswith(b"\n"))
+def _line_count(text: bytes) -> int:
+    # numpy counts several times faster than `bytes.count`, and more so in pieces that stay in the cache.
+    letters = np.frombuffer(text, np.uint8)
+    pieces = (letters[at : at + _PIECE_BYTES] for at in range(0, len(letters), _PIECE_BYTES))
+    return sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces) + (not text.endswith(b"\n"))
 
 
 def read_delimited(text: bytes, separator: str) -> pl.DataFrame:
     if len(text) > MAX_ROWS:
-        check_limit("rows", line_count(text), MAX_ROWS)
+        check_limit("rows", _line_count(text), MAX_ROWS)
     cells = _regular(text, separator)
     return _irregular(text, separator) if cells is None else cells
 
 
-def read_together(texts: Sequence[bytes], separator: str) -> tuple[pl.DataFrame, list[int]] | None:
+def read_together(files: Sequence[Text], separator: str) -> tuple[pl.DataFrame, list[int]] | None:
     """Parse the rows under the one header of several files, and count each file's. None if a line may not be a row."""
-    whole = [text if text.endswith(b"\n") else text + b"\n" for text in texts]
-    heights, start = [line_count(text) - 1 for text in whole], whole[0].index(b"\n") + 1
-    cells = _regular(b"".join([whole[0], *(memoryview(text)[start:] for text in whole[1:])]), separator)
-    return (cells.slice(1), heights) if cells is not None and cells.height == sum(heights) + 1 else None
+    texts, heights = [file.text for file in files], [file.height - 1 for file in files]
+    if sum(map(len, texts)) < _LARGE_BYTES * len(texts):
+        whole = [text if text.endswith(b"\n") else text + b"\n" for text in texts]
+        start = whole[0].index(b"\n") + 1
+        texts = [b"".join([whole[0], *(memoryview(text)[start:] for text in whole[1:])])]
+    parts = [cells.slice(1) for text in texts if (cells := _regular(text, separator)) is not None]
+    is_regular = len(parts) == len(texts) and len({part.width for part in parts}) == 1
+    return (pl.concat(parts), heights) if is_regular and sum(map(len, parts)) == sum(heights) else None
 
 
 def _regular(text: bytes, separator: str) -> pl.DataFrame | None:
