@@ -7,6 +7,7 @@ from fuelswitch.pipelines.ingest.context import NUMERIC, Context
 from fuelswitch.pipelines.ingest.lexicon import is_blank
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, toml_line
 from fuelswitch.pipelines.ingest.recipes.recipe import QUANTITY_FIELDS, TIME_FIELDS
+from fuelswitch.pipelines.ingest.values.dates import sole_reading
 
 _KEY = ("site_id", "furnace_id", *TIME_FIELDS)
 # What belongs to a measure, and moves with it.
@@ -21,6 +22,8 @@ def join_values(extracts: Sequence[Extract], context: Context) -> None:
     """Move each table's `values` into the records that they belong to. Money that finds none is reported."""
     if not any(extract.values for extract in extracts):
         return
+    if len({frozenset(extract.names & {*TIME_FIELDS}) for extract in extracts}) > 1:
+        _spell_out_months(extracts, context)
     key_names = [name for name in _KEY if any(name in extract.names for extract in extracts)]
     fuel_of = {
         text: context.lexicon.fuel_and_unit(text)[0] or text
@@ -66,6 +69,25 @@ def join_values(extracts: Sequence[Extract], context: Context) -> None:
         details = {"source_value": measure, "line": toml_line(measure, "...")}
         doubt = Doubt("missing_column.measure", details, rows=tuple(dict.fromkeys(rows)))
         extracts[at].origin.doubts.append(doubt if measure else Doubt("not_read.lone_money", rows=(rows[0],)))
+
+
+def _spell_out_months(extracts: Sequence[Extract], context: Context) -> None:
+    """Write 4月 of 2024年度 as another table of the file may, so that their values meet."""
+    settings, this_year = context.lexicon.settings, context.lexicon.as_of.year
+    for extract in extracts:
+        table = extract.origin.table
+        is_usual = table.first_month in (None, settings.fiscal_year_start_month) and table.years != "calendar"
+        if "month" not in extract.names or not is_usual or settings.fiscal_year_named_for == "end":
+            continue
+        for record in (*extract.records, *(value for _, value in extract.values)):
+            name = "fiscal_year" if "fiscal_year" in record else "year"
+            month = sole_reading(record["month"], "month", this_year)
+            year = sole_reading(record.get(name) or "", "year", this_year)
+            if month and month.month and month.year and not month.is_fiscal and not year:
+                record["month"] = f"{month.year}-{month.month:02}"
+            elif month and month.month and not month.year and year and year.year and (year.is_fiscal or name != "year"):
+                record["month"] = f"{year.year + (month.month < settings.fiscal_year_start_month)}-{month.month:02}"
+                del record[name]
 
 
 def _share_prices(

@@ -85,6 +85,8 @@ def columns_of(region: Region, reader: Headings) -> list[Column]:
             column.heading = replace(
                 column.heading, ranks=() if is_code else (("quantity", CUE),)
             )  # `Units`, over numbers
+        if column.is_figure and reader.is_purchases and column.heading.rank("price_unit"):  # `Price per litre`
+            column.heading = replace(column.heading, ranks=(("unit_price", CUE),))
         if columns and _is_copy(column, columns[-1]):
             column = Column(at, replace(column.heading, is_aside=True), path, [""] * len(cells))
         columns.append(column)

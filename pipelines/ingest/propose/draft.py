@@ -52,6 +52,7 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
     )
     draft = Draft(body, series, is_cross=is_single and is_by_row and reader.has_periods)
     totals.leave_out_totals(body, reader, is_cross=is_wide)
+    totals.leave_out_footers(body)
     totals.leave_out_bare_sums(body)
     totals.leave_out_worded_sums(body, reader)
     if reader.has_periods:

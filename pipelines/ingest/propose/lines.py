@@ -11,6 +11,7 @@ from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
 from fuelswitch.pipelines.ingest.values.dates import When, sole_reading
 
 _DATED = re.compile(r"(19|20)[0-9]{2}([./]?[0-9]{1,2})?|[0-9]{1,2}\.20[0-9]{2}")
+_OWN_PAIR = re.compile(r"\D:\s*\S")
 
 
 class Line(NamedTuple):
@@ -70,7 +71,7 @@ def names_labels(heading: Heading, reader: Headings) -> bool:
 
 def is_pairs(line: Line, reader: Headings) -> bool:
     """Whether a line gives values beside their labels, as `工場名 | 川崎 | 単位 | kL` does."""
-    texts = line.texts
+    texts = [text for text in line.texts if not _OWN_PAIR.search(plain(text))]
     if len(texts) > 8 or not reader.has_periods:
         return False
     pairs = 0

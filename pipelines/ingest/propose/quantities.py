@@ -34,9 +34,11 @@ def quantity_among(entries: Ranked, prices: list[Column], amounts: list[Column],
 def _one_of_two_units(plain: Column, other: Column, units: dict[Column, str | None]) -> Column | None:
     """One figure in two units. Gas is billed by its energy or corrected volume, and other fuels by their own unit."""
     first, second = units[plain], units[other]
-    if not first or not second or first in _ENERGY:
+    if not second or first in _ENERGY:
         return None
     spread = spread_of_ratio(other, plain, [0] * 400) or 0
+    if not first:  # a unit that we cannot be sure of, such as tons
+        return other if plain.heading.unit and second not in _ENERGY and spread < _DENSITY_SPREAD else None
     if second in _ENERGY:
         # In Japan, the joules beside a volume are the plant's own conversion, and not the bill's.
         is_own = second in ("MJ", "GJ") and any(letter >= "ぁ" for letter in other.heading.text)

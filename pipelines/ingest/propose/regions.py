@@ -83,7 +83,8 @@ def _is_title(line: Line, reader: Headings) -> bool:
 
 def _figure_columns(lines: Sequence[Line], at: int, reader: Headings) -> set[int]:
     """The columns that hold figures in the first lines under a header, other than those that it names as labels."""
-    below = [line for line in lines[at + 1 : at + 12] if line.figures][:4]
+    below = [line for line in lines[at + 1 : at + 12] if line.figures]
+    below = below[:4] + [line for line in below if len(line.figures) > 1][:1]  # a month may begin with days off
     columns = {column for line in below for column in line.figures}
     return {c for c in columns if c in dict(lines[at].axis) or not names_labels(reader.of(lines[at].cells[c]), reader)}
 

@@ -15,6 +15,7 @@ from fuelswitch.pipelines.ingest.propose.label_fields import label_fields
 from fuelswitch.pipelines.ingest.propose.layout import Layout
 from fuelswitch.pipelines.ingest.propose.lines import Line
 from fuelswitch.pipelines.ingest.propose.series import Series
+from fuelswitch.pipelines.ingest.propose.time_columns import order_shown_by
 from fuelswitch.pipelines.ingest.propose.unread import telling_column
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, Place, Span, TableRecipe, spans_of
@@ -59,6 +60,7 @@ def _tables_of(layout: Layout, lines: list[Line], rows: Span, stated: Mapping[st
     doubts = [*layout.labels.doubts, *across.doubts, *body.doubts]
     doubts += [doubt for series in draft.series for doubt in series.figures.doubts]
     dated = [column for name, column in body.fields.items() if name in TIME_FIELDS]
+    date_order = next((column.heading.date_order for column in dated if column.heading.date_order), None)
     base = TableRecipe(
         rows=rows,
         header_row=layout.header[-1].row if layout.header else None,
@@ -66,7 +68,7 @@ def _tables_of(layout: Layout, lines: list[Line], rows: Span, stated: Mapping[st
         sign=draft.sign,
         years="calendar" if "calendar" in stated and not stated.get("is_fiscal") else None,
         first_month=first_month if needs.lacks_year else None,
-        date_order=next((column.heading.date_order for column in dated if column.heading.date_order), None),
+        date_order=date_order or (order_shown_by(unread, reader) if dated else None),
         zero=_zero_words(body) if reader.is_purchases else (),
         skip_blanks=not draft.is_cross and (bool(across.names) or _is_log_with_days_off(draft)),
         **body.stated(),

@@ -2,7 +2,7 @@
 
 import re
 
-from fuelswitch.pipelines.ingest.lexicon import pattern, plain
+from fuelswitch.pipelines.ingest.lexicon import IGNORE, pattern, plain
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS
@@ -106,13 +106,17 @@ def _finer_name(kind: str, column: Column, reader: Headings) -> str:
 def _take_times_by_values(fields: dict[str, Column], columns: list[Column], reader: Headings) -> None:
     has_fine = bool(fields.keys() & {*TIME_FIELDS} - {*YEAR_FIELDS})
     has_axis = any(column.heading.when and not column.heading.when.year for column in columns)
-    free = [c for c in columns if c not in fields.values() and not c.heading.is_aside and not c.heading.when]
+    # `Production month` dates the rows, whatever the output beside it is left out for.
+    free = [c for c in columns if c not in fields.values() and not c.heading.when and _may_date(c, has_fine, reader)]
+    lacks_year = "month" in fields and all(_is_bare_month(text) for text in fields["month"].counts)
     found = [(kind, column) for column in free if (kind := kind_of_times(column, reader))]
     dates = [column for kind, column in found if kind == "date"]
     for kind, column in found:
         is_first = column.at == next(c.at for c in columns if c.counts)
         if kind in YEAR_FIELDS:
-            is_wanted = not fields.keys() & {*YEAR_FIELDS} and (has_axis or not column.heading.text or kind != "year")
+            is_wanted = not fields.keys() & {*YEAR_FIELDS} and (
+                has_axis or lacks_year or not column.heading.text or kind != "year"
+            )
             if is_wanted and (
                 has_axis or has_fine or len(found) > 1 or len(column.counts) > 1 or not column.heading.text
             ):
@@ -132,6 +136,24 @@ def _take_times_by_values(fields: dict[str, Column], columns: list[Column], read
             is_count = run[:1] == ["1"] and column.heading.text and pattern("serial").search(column.heading.text)
             if is_year and not is_count and not column.heading.says_something:
                 fields.setdefault("month", column)
+
+
+def _may_date(column: Column, is_dated: bool, reader: Headings) -> bool:
+    is_ignored = reader.lexicon.own("columns", column.heading.text) == IGNORE
+    return not column.heading.is_aside or not (is_dated or is_ignored or column.is_figure)
+
+
+def _is_bare_month(text: str) -> bool:
+    return len(re.findall("[0-9]", plain(text))) < 3 and not re.search(r"[A-Za-z]\W*[0-9]", plain(text))
+
+
+def order_shown_by(columns: list[Column], reader: Headings) -> str | None:
+    """The order of day and month, if the dates in columns that are not read allow only one."""
+    dates = (text for column in columns if not column.is_figure for text in list(column.counts)[:60])
+    slashed = (text for text in dates if re.fullmatch(r"[0-9]{1,2}[/-][0-9]{1,2}[/-][0-9]{4}", text))
+    orders = [set(readings(text, "day", reader.lexicon.as_of.year).by_order) for text in slashed]
+    possible = set.intersection(*orders) if orders else set()
+    return possible.pop() if len(possible) == 1 else None
 
 
 def _are_ends(start: Column, end: Column, reader: Headings) -> bool:

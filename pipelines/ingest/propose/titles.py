@@ -104,6 +104,8 @@ def _kind_in(cells: Row, reader: Headings) -> dict[str, str]:
         or pattern("note").search(cells[0])
     ):
         return found
+    if pattern("remainder").search(heading):
+        return found | {"measure": "aside"}
     if pattern("other_table").search(heading) and not pattern("actuals").search(heading):
         is_use = pattern("use_word").search(heading) and not pattern("not_actual").search(heading)
         return found | {"measure": "quantity" if is_use else "aside"}

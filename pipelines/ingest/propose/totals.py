@@ -40,7 +40,11 @@ def leave_out_totals(body: Body, reader: Headings, *, is_cross: bool) -> None:
                 name in _IDS and (reader.of(rest).site or reader.of(rest).furnace or reader.of(rest).fuel)
             )
             if is_cross and name in _IDS:  # `Total cost`, in the column of the furnaces
-                is_sure = is_sure or reader.of(pattern("maybe_total").sub("", word).strip()).ranks
+                is_sure = (
+                    is_sure
+                    or reader.of(pattern("maybe_total").sub("", word).strip()).ranks
+                    or lexicon.is_plain_gas(rest)
+                )
             lines = body.having(column.at, [text])
             if name is None and not (is_cross and is_sure):
                 lacking = telling if is_sure or not pattern("passive").search(column.heading.text) else essential
@@ -49,6 +53,16 @@ def leave_out_totals(body: Body, reader: Headings, *, is_cross: bool) -> None:
             elif (name in _IDS and not is_sure) or (name == "charge_type" and not is_weak(column, name)):
                 lines = [i for i in lines if any(is_blank(body.lines[i].cells[at]) for at in essential)]
             body.leave_out(lines, TOTAL, column.at)
+
+
+def leave_out_footers(body: Body) -> None:
+    """Under an invoice's lines, the words for its tax and totals stand beside the sums, in a column of figures."""
+    places = [column.at for name, column in body.fields.items() if name in ("fuel", "furnace_id", *TIME_FIELDS)]
+    for column in body.figures if places else ():
+        words = {text for text in column.counts if not text[-1].isdigit()}
+        words = {text for text in words if any(pattern(kind).search(plain(text)) for kind in ("total", "tax_row"))}
+        lines = [i for i in body.having(column.at, words) if not any(body.lines[i].cells[at] for at in places)]
+        body.leave_out(lines, TOTAL, column.at)
 
 
 def _may_be_total(word: str) -> bool:
