@@ -132,13 +132,20 @@ def _paths(header: Sequence[Line], width: int, reader: Headings) -> list[list[tu
                 is_new = not group or group.text != heading.text
                 group = None if _is_over_labels(heading, reader) or is_blank(heading.text) else heading
                 starts |= {at} if is_new else set()
-            elif at in starts or not has_lower:
+            elif at in starts or not has_lower or _is_grand_total(header[index + 1], at, reader):
                 group = None
             label = heading if heading.text else group
             is_repeat = label and any(label.text == above.text for _, above in paths[at])
             if label and not is_repeat and not is_blank(label.text) and not _is_weekday(line, label):
                 paths[at].append((line.row, label))
     return paths
+
+
+def _is_grand_total(line: Line, at: int, reader: Headings) -> bool:
+    """Whether a total follows groups of like columns, none of which has one of its own."""
+    before = [text for text in line.cells[:at] if text]
+    has_own = any(reader.of(text).is_total for text in before)
+    return reader.of(line.cells[at]).is_total and not has_own and len(set(before)) < len(before)
 
 
 def _is_weekday(line: Line, label: Heading) -> bool:

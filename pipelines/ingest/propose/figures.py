@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, permutations
 
 from fuelswitch.pipelines.ingest.context import NUMERIC
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
@@ -125,6 +125,7 @@ def figures_of(
             beside = [(CUE, column) for column in unnamed if abs(column.at - currency.at) == 1]
             found |= {"amount": beside[:1]} if beside else {}
         _add_bare_totals(found, columns, unnamed)
+        _add_tax_between(found, columns)
     is_only_one = reader.is_purchases and has_unit and len(unnamed) == 1
     if unnamed and not found.keys() & {*QUANTITY_FIELDS} and (is_across or is_only_one):
         found["quantity"] = [(BY_PLACE, column) for column in unnamed]
@@ -196,6 +197,18 @@ def _add_bare_totals(found: Candidates, columns: Sequence[Column], unnamed: list
                     return
                 found.setdefault("amount", []).append((BY_PLACE, total))
                 found.setdefault("amount_part", []).extend((BY_PLACE, column) for column in more)
+                return
+
+
+def _add_tax_between(found: Candidates, columns: Sequence[Column]) -> None:
+    """A column that speaks of tax is the tax, whatever else it says, if it makes one amount of another."""
+    amounts = [column for _, column in found.get("amount", ())]
+    for tax in columns if len(amounts) > 1 and "tax_amount" not in found else ():
+        if tax.is_figure and tax.heading.includes_tax is None and pattern("tax_word").search(tax.heading.text):
+            rest = [column for column in amounts if column is not tax]
+            if any(is_sum(gross, [net, tax]) for gross, net in permutations(rest, 2)):
+                found["tax_amount"] = [(CUE, tax)]
+                found["amount"] = [entry for entry in found["amount"] if entry[1] is not tax]
                 return
 
 

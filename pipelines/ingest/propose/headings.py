@@ -17,6 +17,7 @@ from fuelswitch.schemas.words import fold, vocabulary
 # The ranks of a header: the user's word, the field's name, a usual word, a word within it, and a weak word.
 OWN_WORD, OUR_NAME, USUAL_WORD, CUE, WEAK_WORD = 0, 1, 2, 500, 1000
 _NUMBER = re.compile(r"[-+▲△−(¥\\$€£]*\s?[0-9][0-9,.' ]*-?[)円%]?")
+_DOTTED_DATE = re.compile(r"[0-9]{1,2}\.[0-9]{1,2}\.(19|20)[0-9]{2}|(19|20)[0-9]{2}\.[0-9]{1,2}\.[0-9]{1,2}")
 _FOOTNOTE = re.compile(r"\s*[※*†]+[0-9]?")
 _ORDER = re.compile(r"(y+m+d+|d+m+y+|m+d+y+)")
 _JOINT = re.compile(r"[a-z][a-z]|[A-Z][A-Za-z]|[0-9][0-9]|[ァ-ー][ァ-ー]")
@@ -77,7 +78,7 @@ class Headings:
 
     def _is_spelt_figure(self, text: str) -> bool:
         if _NUMBER.fullmatch(plain(text)):
-            return True
+            return not _DOTTED_DATE.fullmatch(text)
         found = numeral(text) if len(text) < 30 else None
         label = found and found.label
         return bool(found and (not label or self.lexicon.unit(label) or self.lexicon.money(label)))

@@ -28,7 +28,7 @@ def label_fields(body: Body, reader: Headings, measures: Mapping[int, RowMeasure
     goods = body.fields.get("fuel")
     is_described = goods and any(figure.is_described and figure.at == goods.at for figure in body.figures)
     has_products = reader.is_purchases and goods and not is_described
-    products = product_meanings(body, reader, has_charges=not measures) if has_products else {}
+    products = product_meanings(body, reader, is_cross=bool(measures)) if has_products else {}
     for name, column in body.fields.items():
         texts = body.texts(column.at)
         if name == "fuel" and is_described:

@@ -123,7 +123,12 @@ def _is_label(name: str, reader: Headings) -> bool:
 def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iterator[str]:
     """The fields whose values a column holds. One cell may hold several, as `1号炉 A重油(L)` does."""
     heading, lexicon = column.heading, reader.lexicon
-    if not reader.has_periods or not column.counts or heading.when or by_header.keys() & {*TIME_FIELDS}:
+    if (
+        not reader.has_periods
+        or not column.counts
+        or (heading.when and column.is_figure)
+        or by_header.keys() & {*TIME_FIELDS}
+    ):
         return
     if column.is_figure and not by_header:
         is_code = heading.unknown_name and not heading.says_something and len(column.counts) > 1
@@ -147,7 +152,8 @@ def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iter
         return
 
     def is_subject(text: str) -> bool:
-        return not (of(text).is_aside or of(text).is_total or of(text).ranks or pattern("other_goods").search(text))
+        is_other = pattern("other_goods").search(text) or pattern("charge").search(text)
+        return not (of(text).is_aside or of(text).is_total or of(text).ranks or is_other)
 
     is_list_of_goods = len(column.counts) < 12 and column.counts.total() * 2 > len(column.cells)
 

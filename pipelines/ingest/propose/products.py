@@ -10,7 +10,7 @@ from fuelswitch.pipelines.ingest.terms.fuels import is_gas
 _ENOUGH_ROWS = 6
 
 
-def product_meanings(body: Body, reader: Headings, *, has_charges: bool) -> dict[str, str]:
+def product_meanings(body: Body, reader: Headings, *, is_cross: bool) -> dict[str, str]:
     """The fuel of each name in the column of fuels that is no fuel's as it stands."""
     lexicon, column = reader.lexicon, body.fields["fuel"]
     texts, furnaces = body.of("fuel"), body.of("furnace_id")
@@ -24,7 +24,7 @@ def product_meanings(body: Body, reader: Headings, *, has_charges: bool) -> dict
     grades = {
         text: fuel
         for text in unknown
-        if text not in charges and len(lines[text]) >= _ENOUGH_ROWS and not reader.of(text).ranks
+        if text not in charges and (is_cross or len(lines[text]) >= _ENOUGH_ROWS) and not reader.of(text).ranks
         if (fuel := lexicon.fuel_in(text)) and fuel not in fuels.values() and not pattern("other_goods").search(text)
     }
     report(body, "spec_assumption.grade", [lines[text][0] for text in grades], column.at)
@@ -34,7 +34,7 @@ def product_meanings(body: Body, reader: Headings, *, has_charges: bool) -> dict
     for text in unknown if len(gases) == 1 else ():  # ガス代 is the cost of the table's one gas
         if reader.of(text).ranks and pattern("gas").search(text) and not lexicon.fuel_in(text):
             meanings[text] = min(gases)
-    for text in charges if has_charges else ():
+    for text in charges if not is_cross else ():
         charged = {furnaces[index] for index in lines[text]}
         burned = {fuel for name, fuel in fuels.items() if any(furnaces[index] in charged for index in lines[name])}
         burned &= set(lexicon.fuels_in(text)) or burned

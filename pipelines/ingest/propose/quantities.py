@@ -1,5 +1,6 @@
 """Which of several columns that could be a record's quantity it is, by their units and by arithmetic."""
 
+import re
 from collections.abc import Sequence
 
 from fuelswitch.pipelines.ingest.lexicon import pattern
@@ -11,6 +12,7 @@ from fuelswitch.pipelines.ingest.propose.labels import Labels
 _ENERGY = ("MJ", "GJ", "kWh", "MWh", "therm", "Dth", "MMBtu")
 _GAS_VOLUME = ("m3", "thousand m3", "scf", "ccf", "mcf")
 _CORRECTED_VOLUME = ("Nm3", "thousand Nm3", "Sm3", "thousand Sm3")
+_JAPANESE = re.compile("[ぁ-ヿ]|熱量|使用量")
 # How far a conversion moves from row to row: a heating value a little, a density hardly. Fuel per output moves more.
 _HEAT_SPREAD, _DENSITY_SPREAD = 0.02, 0.005
 
@@ -20,11 +22,12 @@ Ranked = Sequence[tuple[int, Column]]
 def quantity_among(entries: Ranked, prices: list[Column], amounts: list[Column], reader: Headings) -> list[Column]:
     """The columns that add up to the quantity, or none if only the headers can tell. The best header comes first."""
     columns = [column for _, column in entries]
-    units = {column: reader.lexicon.unit(column.heading.unit or "") for column in columns}
+    sized = {column: reader.lexicon.sized_unit(column.heading.unit or "") for column in columns}
+    units = {column: found.unit if found else None for column, found in sized.items()}
     for other in columns[1:]:
         if better := _one_of_two_units(columns[0], other, units) or _one_of_two_units(other, columns[0], units):
             return [better]
-    if all(pattern("part_of_use").search(c.path[-1][1].text) for c in columns) and len({*units.values()}) == 1:
+    if all(pattern("part_of_use").search(c.path[-1][1].text) for c in columns) and len({*sized.values()}) == 1:
         return columns
     factors = (1, 1 + reader.lexicon.settings.tax_rate_pct / 100)
     proved = [c for c in columns if any(is_product(a, c, p, f) for a in amounts for p in prices for f in factors)]
@@ -41,7 +44,7 @@ def _one_of_two_units(plain: Column, other: Column, units: dict[Column, str | No
         return other if plain.heading.unit and second not in _ENERGY and spread < _DENSITY_SPREAD else None
     if second in _ENERGY:
         # In Japan, the joules beside a volume are the plant's own conversion, and not the bill's.
-        is_own = second in ("MJ", "GJ") and any(letter >= "ぁ" for letter in other.heading.text)
+        is_own = second in ("MJ", "GJ") and _JAPANESE.search(other.heading.text)
         is_billed = first in (*_GAS_VOLUME, *_CORRECTED_VOLUME) and not is_own
         return (other if is_billed else plain) if spread < _HEAT_SPREAD else None
     is_corrected = second in _CORRECTED_VOLUME or (second in ("kg", "t") and spread < _DENSITY_SPREAD)

@@ -150,6 +150,10 @@ def _header_extent(lines: Sequence[Line], top: int, at: int, columns: set[int], 
     first, end = at, at + 1
     while end < min(len(lines), at + _MOST_HEADER_ROWS) and _continues(lines[end], lines[at], columns, reader):
         end += 1
+    # Above a blank row, what looked like the start of the header is its title.
+    after_gaps = [index for index in range(at + 1, end) if lines[index - 1].row + 1 < lines[index].row]
+    if after_gaps and len(lines[after_gaps[-1]].texts) >= len(lines[at].texts):
+        first = after_gaps[-1]
     while first > max(top, at - 4) and lines[first - 1].row + 1 == lines[first].row:
         if not _groups(lines[first - 1], lines[first], columns, reader):
             break

@@ -116,18 +116,20 @@ def _remarked_as_other_users(body: Body) -> set[str]:
 
 
 def leave_out_other_figures(body: Body, reader: Headings) -> None:
-    """Under the total of the registered furnaces, a row that names no furnace or fuel holds something else."""
-    last_total = max((index for index, (kind, _) in body.left_out.items() if kind == TOTAL), default=None)
-    if "furnace_id" not in body.fields or "fuel" in body.fields or last_total is None:
+    """Among the registered furnaces' rows, one that names no furnace or fuel holds something else.
+
+    It has to show that by a blank in the column of fuels, or else by standing under the furnaces' total.
+    """
+    if "furnace_id" not in body.fields:
         return
-    texts, at = body.of("furnace_id"), body.fields["furnace_id"].at
-    above, below = [i for i in body.kept if i < last_total], [i for i in body.kept if i > last_total]
-    if above and all(reader.of(texts[index]).furnace for index in above):
-        labels = ((index, reader.of(texts[index])) for index in below if body.has_figure(index))
+    texts, fuels, at = body.of("furnace_id"), body.of("fuel"), body.fields["furnace_id"].at
+    last_total = max((index for index, (kind, _) in body.left_out.items() if kind == TOTAL), default=len(texts))
+    apart = {index for index in body.kept if (not fuels[index] if "fuel" in body.fields else index > last_total)}
+    furnaces = [reader.of(texts[index]).furnace for index in body.kept if index not in apart]
+    if any(furnaces) and ("fuel" in body.fields or all(furnaces)):
+        labels = ((index, reader.of(texts[index])) for index in sorted(apart) if body.has_figure(index))
         others = [
-            index
-            for index, label in labels
-            if label.unknown_name and not (label.furnace or label.fuel or pattern("furnace_value").search(label.text))
+            i for i, label in labels if label.unknown_name and not (label.fuel or _may_be_furnace(label.text, reader))
         ]
         report(body, "not_read.other_rows", body.leave_out(others, DROPPED, at), at)
 
@@ -150,6 +152,9 @@ def leave_out_other_goods(body: Body, reader: Headings, *, is_wide: bool) -> Non
     counted = {text for text, unit in zip(texts, units, strict=True) if pattern("count_unit").search(unit)}
     measured = {text for text, unit in zip(texts, units, strict=True) if not pattern("count_unit").search(unit)}
     goods = {text for text in unknown if pattern("other_goods").search(plain(text)) or text in counted - measured}
+    users = body.of("furnace_id")
+    if any(reader.of(user).furnace for user in set(users)):  # what no registered furnace gets is not its fuel
+        goods |= unknown - {text for text, user in zip(texts, users, strict=True) if _may_be_furnace(user, reader)}
     goods -= {text for text in goods if pattern("charge").search(text) and not pattern("other_goods").search(text)}
     is_of_anything = (column.heading.rank("fuel") or CUE) >= CUE
     strange = {text for text in unknown if not (reader.of(text).fuel or _has_fuel_cue(text))}
@@ -161,6 +166,10 @@ def leave_out_other_goods(body: Body, reader: Headings, *, is_wide: bool) -> Non
         report(
             body, "not_read.other_goods", body.leave_out(body.having(column.at, goods), DROPPED, column.at), column.at
         )
+
+
+def _may_be_furnace(user: str, reader: Headings) -> bool:
+    return not user or bool(reader.of(user).furnace or pattern("furnace_value").search(user))
 
 
 def _has_fuel_cue(text: str) -> bool:
@@ -181,8 +190,7 @@ def leave_out_site_power(body: Body, reader: Headings, *, is_return: bool) -> No
         return
     is_return |= any(left == (DROPPED, column.at) for left in body.left_out.values())  # it has water, too
     burners = {users[index] for index in body.kept if texts[index] not in power}
-    others = {user for user in {*users} - burners if user and not reader.of(user).furnace}
-    others = {user for user in others if not pattern("furnace_value").search(user)} | ({""} if is_return else set())
+    others = {user for user in {*users} - burners if not _may_be_furnace(user, reader)} | ({""} if is_return else set())
     lines = [index for index in body.having(column.at, power) if users[index] in others]
     shown = body.fields["furnace_id"] if all(users[index] for index in lines) and any(users) else column
     report(body, "not_read.site_power", body.leave_out(lines, DROPPED, shown.at), shown.at)

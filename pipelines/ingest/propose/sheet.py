@@ -101,7 +101,9 @@ def _proposals(outline: Outline, place: Location, reader: Headings) -> tuple[lis
                 skipped.append(Doubt("not_read.other_table", {"names": title.texts[0]}, rows=(title.row,)))
             else:
                 tables = tables_of(layout, layout.body[first:end], rows, stated, reader)
-                own += finished(tables, lines, stated, place, reader)
+                titles = (*(text for line in captions or region.titles[-2:] for text in line.texts), place.sheet or "")
+                is_of_use = any(map(pattern("use_word").search, titles))
+                own += [replace(found, is_of_use=is_of_use) for found in finished(tables, lines, stated, place, reader)]
         proposals += _with_unplaced_rows(own, sections[-1].captions if len(sections) > 1 else [])
     return proposals, skipped
 
@@ -123,7 +125,9 @@ def _titled(regions: list[Region], place: Location, reader: Headings) -> Iterato
                 # Its last titles are the first table's own, as many as the next table has.
                 count = max(len(after.titles) if after and after.follows else 0, 1)
                 stated = with_caption(stated, region.titles[-count:], reader)
-        yield region, _in_corner(region, reader) | stated
+        corner, titled = _in_corner(region, reader), reader.of(stated.get("time", "")).when
+        is_nearer = "time" in corner and titled and not titled.year
+        yield region, corner | stated | ({"time": corner["time"]} if is_nearer else {})
 
 
 def _has_fuel(stated: dict[str, str], place: Location, reader: Headings) -> bool:

@@ -58,13 +58,21 @@ def _stated_in(lines: tuple[Row, ...], reader: Headings, has_others: bool) -> di
     named: dict[str, set[str]] = {}
     for cells in lines:
         pairs = [pair for cell in cells for pair in _PAIR.findall(cell)]
-        for name, values in _named_in(cells, reader, has_others=has_others).items():
+        in_line = _named_in(cells, reader, has_others=has_others)
+        for name, values in in_line.items():
             named.setdefault(name, set()).update(values)
         for label, value in [*pairs, *(pair for pair in pairwise(cells) if not _PAIR.search(pair[0]))]:
             field = next((name for name, rank in reader.of(label).ranks if name in _NAMED and rank < _VAGUE), None)
             said = reader.of(value)
             if field and not said.ranks and (field != "furnace_id" or not said.fuel or said.furnace):
                 stated[field] = (held(field, value, reader.context) if reader.has_periods else None) or value
+                if (
+                    field == "fuel"
+                    and len(fuels := in_line.get("titled_fuel", ())) == 1
+                    and said.fuel
+                    and not said.unit
+                ):
+                    stated[field] = value if reader.lexicon.fuel_in(value) in fuels else min(fuels)  # ブタン(LPG)
         notes = [value for _, value in pairs] + [note for cell in cells for note in BRACKETED.findall(cell)] + [*cells]
         for piece in (piece.strip() for note in notes for piece in re.split(r"、|・|,(?![0-9])", note)):
             stated = _units_in(piece, reader) | stated
@@ -125,12 +133,19 @@ def _span_in(line: str, lexicon: Lexicon) -> dict[str, str]:
         months = months_of(span, lexicon)
         stated = {"period": span} if covered["summed"] and months else {}
         if len(months) == 2 and months[1] - months[0] in (11, 12):
-            return stated | {"first_of_year": f"{(months[0] - 1) // 12}年{(months[0] - 1) % 12 + 1}月"}
+            return stated | _first_of_year(months[0])
         return stated | ({"other_span": span} if len(months) == 2 or covered["summed"] else {})
+    for note in BRACKETED.findall(line):  # 第72期(2023年4月~2024年3月)
+        if len(months := months_of(note, lexicon)) == 2 and months[1] - months[0] == 11:
+            return _first_of_year(months[0])
     parts = {part[0] for part in pattern("part_year").finditer(line)}
     # 上期・下期 is the whole year.
     is_whole = {"上", "下"} <= {part[0] for part in parts}
     return {"other_span": min(parts)} if parts and not is_whole else {}
+
+
+def _first_of_year(month: int) -> dict[str, str]:
+    return {"first_of_year": f"{(month - 1) // 12}年{(month - 1) % 12 + 1}月"}
 
 
 def months_of(span: str, lexicon: Lexicon) -> list[int]:

@@ -172,13 +172,20 @@ def _skip_repeats(plans: list[SheetPlan], reader: Headings) -> None:
             spare.add(rest[copy])
         else:
             doubts[rest[copy]] = Doubt("conflicting_rows.sheet", {"sheet": every[rest[original]].table.sheet or "-"})
-    rest = [at for at in rest if at not in spare and at not in doubts]
+    rest, other = [at for at in rest if at not in spare and at not in doubts], set()
     for later, first in lookalikes([every[at] for at in rest]):
-        doubts[rest[later]] = Doubt("conflicting_rows.table", {"sheet": every[rest[first]].table.sheet or "-"})
+        later, first = rest[later], rest[first]
+        if every[later].is_of_use != every[first].is_of_use:
+            other.add(first if every[later].is_of_use else later)
+        else:
+            doubts[later] = Doubt("conflicting_rows.table", {"sheet": every[first].table.sheet or "-"})
     for at, (plan, found, _) in enumerate(owned):
         if plan.is_wanted or found.is_stated:
             continue
-        if at in spare:
+        if at in other:
+            plan.proposals.remove(found)
+            plan.doubts.append(Doubt("not_read.table_alike", rows=((found.table.rows or Span(0)).first,)))
+        elif at in spare:
             plan.proposals.remove(found)
             if all(doubt.key != "not_read.summary" for doubt in plan.doubts):
                 plan.doubts.append(Doubt("not_read.summary", rows=((found.table.rows or Span(0)).first,)))

@@ -41,6 +41,8 @@ class Proposal:
     is_stated: bool = False
     # Its times, as they are written.
     times: frozenset[str] = frozenset()
+    # Its own title or its sheet's name speaks of use.
+    is_of_use: bool = False
 
 
 def toml_line(word: str, meaning: str) -> str:
