@@ -40,6 +40,13 @@ def is_balanced(opening: Column, bought: Column, used: Column, closing: Column) 
     return _mostly(used, [opening, bought, closing], lambda out, first, more, last: is_close(out, first + more - last))
 
 
+def is_running_balance(balance: Column, bought: Column, used: Column) -> bool:
+    """Whether each row's balance is that of the row before it, with what came in and went out."""
+    rows = zip(balance.numbers[:60], balance.numbers[1:], bought.numbers[1:], used.numbers[1:], strict=False)
+    results = [is_close(a + (more or 0) - (out or 0), b, 1e-4) for a, b, more, out in rows if a and b and (more or out)]
+    return len(results) > 5 and sum(results) >= 0.9 * len(results) and any(bought.numbers) and any(used.numbers)
+
+
 def spread_of_ratio(over: Column, under: Column, groups: Sequence[object]) -> float | None:
     """How much a ratio moves from a row to the next of its group. A price hardly does."""
     last: dict[object, float] = {}

@@ -74,6 +74,8 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
         totals.leave_out_wholes(body, reader)
         if quantity and not is_by_row:
             row_kinds.leave_out_ledger_lines(body, reader, quantity)
+        if quantity and (used := series[0].figures.columns.get("used_quantity")) and quantity is not used[0]:
+            row_kinds.leave_out_receipts(body, reader, quantity, used[0])
         row_kinds.leave_out_other_users(body, reader)
         row_kinds.leave_out_other_goods(body, reader, is_wide=is_wide)
         if "furnace_id" not in layout.across.names:
@@ -123,6 +125,12 @@ def _fill(body: Body, measures: list[Column], *, is_grouped: bool) -> None:
             is_habit = name != "furnace_id" and column.counts.total() > 2 and blanks > max(1, len(column.cells) // 7)
             if body.is_written_once(column.at, is_grouped=is_grouped or is_year or is_habit):
                 body.fill(name, column.at)
+    for name in (name for name in ("furnace_id", "fuel") if is_grouped and name in body.fields):
+        column = body.fields[name]
+        blanks = [index for index in body.kept if not body.lines[index].cells[column.at] and body.has_figure(index)]
+        is_in_groups = blanks and any(not any(body.lines[i].cells[at] for i in blanks) for at in body.filling)
+        if is_in_groups and column.at not in body.filling and column.heading.text != "furnace_id" and measures:
+            body.fill(name, column.at)
     for column in measures:
         if body.is_written_once(column.at, is_grouped=True):
             body.fill("measure", column.at)

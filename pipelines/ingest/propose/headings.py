@@ -108,21 +108,20 @@ class Headings:
         if span := self._span(text):
             return Heading(when=span)
         heading = self._by_words(text)
-        if heading.unknown_name and (translated := self._in_english(text)):
+        if heading.unknown_name and (translated := self._in_one_language(text)):
             return translated
         if heading.is_aside and heading.unknown_note and self.is_purchases and cue_in(text) == "heating_value":
             return replace(heading, is_aside=False, ranks=(("heating_value", CUE),))  # 熱量(MJ/m3), unlike 熱量(GJ)
         return self._by_cues(heading, text) if heading.unknown_name or heading.unknown_note else heading
 
-    def _in_english(self, text: str) -> Heading | None:
-        """A header in two languages, of which we know only the English."""
+    def _in_one_language(self, text: str) -> Heading | None:
+        """A header in two languages, of which we know one."""
         parts = [part.strip() for part in re.split(r"\n| / ", text)]
-        english = [part for part in parts if part.isascii()]
-        others = [self._unnamed(part) for part in parts if not part.isascii()] if len(parts) == 2 else []
-        if len(english) != 1 or not others or others[0].says_something:
+        if len(parts) != 2 or (" / " not in text and parts[0].isascii() == parts[1].isascii()):
             return None
-        found = self._unnamed(english[0])
-        return found if found.is_known and found.ranks else None
+        first, second = map(self._unnamed, parts)
+        pairs = ((first, second), (second, first))
+        return next((one for one, other in pairs if one.is_known and one.ranks and not other.says_something), None)
 
     def _span(self, text: str) -> When | None:
         """A run of months, as in `Q1 (Jan-Mar)` or `4-6月`, as the quarter in which it starts."""

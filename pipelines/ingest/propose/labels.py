@@ -135,7 +135,8 @@ def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iter
         if is_code and all(len(text) > 2 and text in lexicon.furnaces for text in column.counts):
             yield "furnace_id"
         return
-    if pattern("passive").search(heading.text) or len(column.counts) > 2000 or by_header.keys() & {"invoice_id"}:
+    is_passive = pattern("passive").search(heading.text) and not pattern("issue").search(heading.text)
+    if is_passive or len(column.counts) > 2000 or by_header.keys() & {"invoice_id"}:
         return
     of = reader.of
     furnaces = column.share(lambda text: of(text).furnace or reader.context.own_furnace(text))

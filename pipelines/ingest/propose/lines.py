@@ -54,7 +54,9 @@ def _axis(cells: Row, figures: tuple[int, ...], reader: Headings) -> dict[int, W
                 len(figures) == 1 and len({*cells} - {""}) > 2
             )
             is_labelled |= len(years) == 1 and any(not names_labels(label, reader) for label in labels)
-            if len(set(times.values())) > 2 or not is_labelled:
+            # In the corner over its months, a lone year is the header's.
+            is_corner = len(figures) == 1 and sum(bool(reader.of(text).when) for text in cells[figures[0] :]) > 3
+            if len(set(times.values())) > 2 or not is_labelled or is_corner:
                 return {at: when for at, when in times.items() if when}
     return {}
 

@@ -25,6 +25,7 @@ def product_meanings(body: Body, reader: Headings, *, is_cross: bool) -> dict[st
         text: fuel
         for text in unknown
         if text not in charges and (is_cross or len(lines[text]) >= _ENOUGH_ROWS) and not reader.of(text).ranks
+        if not reader.of(text).furnace
         if (fuel := lexicon.fuel_in(text)) and fuel not in fuels.values() and not pattern("other_goods").search(text)
     }
     report(body, "spec_assumption.grade", [lines[text][0] for text in grades], column.at)

@@ -34,9 +34,9 @@ def is_summary(found: Proposal, others: Sequence[Proposal], lexicon: Lexicon) ->
         return lexicon.unit(table.fields.get("unit", Place()).text or "") in ("MJ", "GJ", "TJ")
 
     grain, as_heat = _grain(found.table), is_heat(found.table)
-    finer = [
-        o for o in others if _grain(o.table) > grain or (as_heat and _grain(o.table) == grain and not is_heat(o.table))
-    ]
+    # Beside the heat that was used, tonnes that do not say so may be the output.
+    own_units = [o for o in others if as_heat and not is_heat(o.table) and o.is_of_use >= found.is_of_use]
+    finer = [o for o in others if _grain(o.table) > grain] + [o for o in own_units if _grain(o.table) == grain]
     # A bare year may be a calendar year, which reaches into the fiscal year before it.
     steps = (0, 1) if grain == 1 and "year" in found.table.fields else (0,)
     covered = {year + step for other in finer for year in other.years for step in steps}

@@ -213,6 +213,16 @@ def leave_out_ledger_lines(body: Body, reader: Headings, quantity: Column) -> No
         report(body, "not_read.ledger_lines", body.leave_out(lines, DROPPED, next(telling, None)))
 
 
+def leave_out_receipts(body: Body, reader: Headings, bought: Column, used: Column) -> None:
+    """On a stock card that has the issues to each furnace, they count, and what came from suppliers does not."""
+    users = body.of("furnace_id")
+    issued_to = {users[index] for index in body.kept if body.lines[index].cells[used.at]}
+    if any(reader.of(user).furnace for user in issued_to):
+        receipts = [i for i in body.kept if body.lines[i].cells[bought.at] and users[i] not in issued_to]
+        receipts = [index for index in receipts if not reader.of(users[index]).furnace]
+        report(body, "not_read.receipts", body.leave_out(receipts, DROPPED, body.fields["furnace_id"].at))
+
+
 def sign_of_issues(body: Body, quantity: Column) -> int:
     """-1 where goods issues are negative. Receipts into stock beside issues to furnaces are left out."""
     kept, furnaces = body.kept, body.of("furnace_id")

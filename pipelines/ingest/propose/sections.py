@@ -96,7 +96,7 @@ def with_caption(stated: Mapping[str, str], captions: list[Line], reader: Headin
         said = stated_in([line.cells], reader, has_others=True)
         text = plain(line.texts[0])
         name = pattern("caption").sub("", text).strip(" 】]>)")
-        is_total = reader.of(name).is_total or pattern("whole").search(name)
+        is_total = (reader.of(name).is_total and len(name.split()) < 6) or pattern("whole").search(name)
         if any(key in said for key in ("titled_fuel", "fuel")):
             for key in ("fuel", "titled_fuel", *(["unit"] if result.get("unit_from") == "caption" else [])):
                 result.pop(key, None)

@@ -3,7 +3,7 @@
 from itertools import permutations
 
 from fuelswitch.pipelines.ingest.lexicon import pattern
-from fuelswitch.pipelines.ingest.propose.arithmetic import is_balanced, is_carried_over
+from fuelswitch.pipelines.ingest.propose.arithmetic import is_balanced, is_carried_over, is_running_balance
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, cue_in
 
@@ -20,10 +20,16 @@ def name_by_balance(found: Candidates, columns: list[Column], unnamed: list[Colu
     for opening, closing in (pair for pair in permutations(figures, 2) if is_carried_over(*pair)):
         for bought, used in permutations((column for column in flows if column not in (opening, closing)), 2):
             if is_balanced(opening, bought, used, closing):
-                named = {"opening_stock": opening, "quantity": bought, "used_quantity": used, "closing_stock": closing}
-                found |= {name: [(CUE, column)] for name, column in named.items()}
-                unnamed[:] = [column for column in unnamed if column not in named.values()]
+                _name(found, unnamed, opening_stock=opening, quantity=bought, used_quantity=used, closing_stock=closing)
                 return
+    for balance in (column for column in figures if "quantity" not in found and column not in flows):
+        for bought, used in (pair for pair in permutations(flows, 2) if is_running_balance(balance, *pair)):
+            _name(found, unnamed, quantity=bought, used_quantity=used)
+
+
+def _name(found: Candidates, unnamed: list[Column], **named: Column) -> None:
+    found |= {name: [(CUE, column)] for name, column in named.items()}
+    unnamed[:] = [column for column in unnamed if column not in named.values()]
 
 
 def settle_use(found: Candidates, unnamed: list[Column]) -> None:

@@ -1,6 +1,7 @@
 """Which columns date the rows, and how finely."""
 
 import re
+from itertools import pairwise
 
 from fuelswitch.pipelines.ingest.lexicon import IGNORE, pattern, plain
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
@@ -111,6 +112,11 @@ def _take_times_by_values(fields: dict[str, Column], columns: list[Column], read
     lacks_year = "month" in fields and all(_is_bare_month(text) for text in fields["month"].counts)
     found = [(kind, column) for column in free if (kind := kind_of_times(column, reader))]
     dates = [column for kind, column in found if kind == "date"]
+    ends = next((pair for pair in pairwise(dates) if _are_ends(*pair, reader)), None)
+    if ends and (not has_fine or fields.keys() & {*TIME_FIELDS} == {"date"}):  # better than the day of the invoice
+        fields.pop("date", None)
+        fields["period_start"], fields["period_end"] = ends
+        has_fine = True
     for kind, column in found:
         is_first = column.at == next(c.at for c in columns if c.counts)
         if kind in YEAR_FIELDS:
@@ -124,10 +130,7 @@ def _take_times_by_values(fields: dict[str, Column], columns: list[Column], read
         elif kind == "day" or not has_fine:
             is_enough = len(column.counts) >= _ENOUGH_TIMES + bool(fields.keys() & {*YEAR_FIELDS})
             if (is_enough or (not column.heading.text and is_first) or not column.heading.text) and kind not in fields:
-                if kind == "date" and len(dates) > 1 and _are_ends(dates[0], dates[1], reader):
-                    fields["period_start"], fields["period_end"] = dates[:2]
-                else:
-                    fields[_finer_name(kind, column, reader)] = column
+                fields[_finer_name(kind, column, reader)] = column
                 has_fine = kind != "day"
     if not has_fine and not has_axis and "day" not in fields:
         for column in free:  # months as bare numbers
@@ -164,7 +167,8 @@ def _are_ends(start: Column, end: Column, reader: Headings) -> bool:
         return [(w.year or 0) * 372 + (w.month or 0) * 31 + (w.day or 0) for by in found for w in list(by.values())[:1]]
 
     starts, ends = set(days(start)), days(end)
-    return end.at - start.at <= 2 and sum(any(day + gap in starts for gap in range(5)) for day in ends) * 2 > len(ends)
+    follow_on = sum(any(day + gap in starts for gap in range(5)) for day in ends) * 2 > len(ends)
+    return end.at - start.at <= 2 and follow_on and bool(ends) and min(ends) - min(starts) > 4
 
 
 def _other_end(start: Column, columns: list[Column], reader: Headings) -> Column | None:
