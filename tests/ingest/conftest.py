@@ -70,6 +70,20 @@ def read(folder):
 
 
 @pytest.fixture
+def plant(read):
+    """Reads one file of a site with two kilns, from its text or its lines."""
+
+    def run(text, recipe=None, *, may_ask=False):
+        text = text if isinstance(text, str) else "\n".join(text)
+        files = {"furnaces.csv": "site,furnace\nLeeds,Kiln 1\nLeeds,Kiln 2\n", "purchases/Leeds.csv": text}
+        result = read(files | ({"recipes/leeds.toml": recipe} if recipe else {}))
+        assert may_ask or "rejected" not in result.fates, result.message
+        return result
+
+    return run
+
+
+@pytest.fixture
 def workbook():
     """The bytes of a workbook from {sheet: rows}; `edit` may change it before it is saved."""
 

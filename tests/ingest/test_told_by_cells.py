@@ -2,19 +2,6 @@
 
 import pytest
 
-REGISTER = "site,furnace\nLeeds,Kiln 1\nLeeds,Kiln 2\n"
-
-
-@pytest.fixture
-def plant(read):
-    def run(text, recipe=None):
-        files = {"furnaces.csv": REGISTER, "purchases/Leeds.csv": text}
-        result = read(files | ({"recipes/leeds.toml": recipe} if recipe else {}))
-        assert "rejected" not in result.fates, result.message
-        return result
-
-    return run
-
 
 def test_plain_gas_in_a_row_is_the_gas_of_the_title(plant):
     result = plant(
@@ -61,8 +48,8 @@ def test_quantities_inside_descriptions(plant, recipe):
     assert plant(LEDGER, recipe).good("quantity", "unit") == [(600, "L"), (2, "kL"), (500, "L")]
 
 
-def test_the_size_of_a_container_is_not_the_quantity(read):
-    result = read({"furnaces.csv": REGISTER, "purchases/Leeds.csv": LEDGER.replace("2kL", "200L x 10")})
+def test_the_size_of_a_container_is_not_the_quantity(plant):
+    result = plant(LEDGER.replace("2kL", "200L x 10"), may_ask=True)
     assert result.fates.count("rejected") == 1
 
 

@@ -132,7 +132,7 @@ def _paths(header: Sequence[Line], width: int, reader: Headings) -> list[list[tu
                 is_new = not group or group.text != heading.text
                 group = None if _is_over_labels(heading, reader) or is_blank(heading.text) else heading
                 starts |= {at} if is_new else set()
-            elif at in starts or not has_lower or _is_grand_total(header[index + 1], at, reader):
+            elif at in starts or not has_lower or _is_grand_total(header[index + 1], at):
                 group = None
             label = heading if heading.text else group
             is_repeat = label and any(label.text == above.text for _, above in paths[at])
@@ -141,11 +141,11 @@ def _paths(header: Sequence[Line], width: int, reader: Headings) -> list[list[tu
     return paths
 
 
-def _is_grand_total(line: Line, at: int, reader: Headings) -> bool:
+def _is_grand_total(line: Line, at: int) -> bool:
     """Whether a total follows groups of like columns, none of which has one of its own."""
     before = [text for text in line.cells[:at] if text]
-    has_own = any(reader.of(text).is_total for text in before)
-    return reader.of(line.cells[at]).is_total and not has_own and len(set(before)) < len(before)
+    is_total = pattern("total_within").search
+    return bool(is_total(line.cells[at])) and not any(map(is_total, before)) and len(set(before)) < len(before)
 
 
 def _is_weekday(line: Line, label: Heading) -> bool:

@@ -38,6 +38,8 @@ class Needs:
 class Given:
     fields: dict[str, str] = field(default_factory=dict)
     doubts: list[Doubt] = field(default_factory=list)
+    # That of the year which a title gives by its first and last month.
+    first_month: int | None = None
 
 
 def given_for(needs: Needs, place: Location, stated: Mapping[str, str], reader: Headings) -> Given:
@@ -186,6 +188,7 @@ def _add_time(
         is_first = first.endswith(f"年{needs.first_month}月")
         if year := (first if is_first else None) or _year(times):
             given.fields["year"] = first.partition("年")[0] if is_first else year
+            given.first_month = needs.first_month if is_first and needs.first_month != 1 else None
     # Rows without a time count as a year's, so the figures of a month, a half-year or three years must not pass.
     if needs.quantity and not ({*own, *given.fields} & {*TIME_FIELDS}) - {*YEAR_FIELDS}:
         header = plain(needs.quantity)

@@ -166,7 +166,8 @@ def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iter
         return bool(lexicon.fuel_and_unit(text)[0] or is_gas or (not is_named and (of(text).fuel or is_item)))
 
     fuels = column.share(is_fuel)
-    if fuels > 0.5 * column.share(lambda text: is_subject(text) or of(text).fuel):
+    half = 0.5 * column.share(lambda text: is_subject(text) or of(text).fuel)
+    if fuels > half or (fuels == half > 0 and is_list_of_goods):
         yield "fuel"
     elif column.share(lambda text: lexicon.unit(text) or (text[0] > "9" and lexicon.money(text))) > 0.5:
         if any(lexicon.unit(text) and (len(text) > 1 or text in "Ltℓｔ㍑㎏㎥㎘l") for text in column.counts):

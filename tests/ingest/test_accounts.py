@@ -1,0 +1,50 @@
+"""Suppliers' statements, invoices and purchase ledgers, whose lines are not all fuel."""
+
+import pytest
+
+DAYS = [f"2024-{month:02}-10" for month in range(1, 7)]
+LEDGER = "Date,Cost centre,Item,Quantity,Unit,Amount,Note"
+FUEL = [f"{day},Kiln 1,Diesel,100,L,9000," for day in DAYS]
+
+
+def test_payments_and_balances_are_left_out(plant):
+    lines = [f"{day},Invoice,Diesel,Kiln 1,100,9000,,9000" for day in DAYS] + ["2024-06-30,Payment,,,,,54000,0"]
+    result = plant(["Date,Type,Product,Delivered to,Litres,Debit,Credit,Balance", *lines])
+    assert (result.good("amount"), result.keys) == ([9000] * 6, ["not_read.ledger_lines"])
+
+
+def test_a_charge_among_the_goods_is_a_line_of_its_furnace_s_fuel(plant):
+    result = plant([LEDGER, *FUEL, f"{DAYS[0]},Kiln 1,基本料金,1,式,600,"])
+    assert result.good("fuel", "quantity", "amount", "charge_type")[-1] == ("diesel", None, 600, "基本料金")
+
+
+def test_a_grade_is_its_fuel_unless_the_plain_fuel_is_there_too(plant):
+    graded = [line.replace("Diesel", "Diesel 50ppm") for line in FUEL]
+    result = plant([LEDGER, *graded])
+    assert (result.good("fuel"), result.keys) == (["diesel"] * 6, ["spec_assumption.grade"])
+    assert plant([LEDGER, *graded, *FUEL], may_ask=True).fates.count("rejected") == 6
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["Logistics,Diesel,40,L,3600,Forklift", "Workshop,Zorbex 46,3,kg,900,", "Mill drives,Electricity,500,kWh,9000,"],
+)
+def test_what_other_departments_get_is_left_out_with_a_warning(plant, line):
+    result = plant([LEDGER, *FUEL, f"{DAYS[0]},{line}"])
+    assert result.good("quantity") == [100] * 6
+    assert [key.partition(".")[0] for key in result.keys] == ["not_read"]
+
+
+def test_an_unknown_name_that_a_furnace_gets_is_still_asked_about(plant):
+    assert plant([LEDGER, *FUEL, f"{DAYS[0]},Kiln 1,Zorbex,3,t,900,"], may_ask=True).keys == ["unknown_fuel.name"]
+
+
+@pytest.mark.parametrize("name", ["Kiln 1用", "Kiln 1 タンク", "for Kiln 1", "Kiln 1 day tank"])
+def test_a_furnace_s_tank_is_the_furnace(plant, name):
+    assert set(plant([LEDGER, *(line.replace("Kiln 1", name) for line in FUEL)]).good("furnace_id")) == {"Kiln 1"}
+
+
+def test_the_foot_of_an_invoice_is_no_record(plant):
+    foot = [",,,,小計,9000", ",,,,消費税10%,900", ",,,,合計,9900"]
+    result = plant(["Kiln 1", "納品日,品名,数量,単位,単価,金額", "2024-04-03,灯油,100,L,90,9000", *foot])
+    assert result.good("quantity", "amount") == [(100, 9000)]

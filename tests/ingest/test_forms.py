@@ -1,0 +1,81 @@
+"""Hand-kept forms: their titles, corners, groups of columns and further tables."""
+
+import pytest
+
+OIL = ["年度,4月,5月,6月", "2023年度,10,11,12", "2024年度,13,14,15"]
+OTHER = ["年度,4月,5月,6月", "2023年度,300,310,320", "2024年度,330,340,350"]
+
+
+@pytest.mark.parametrize("caption", ["【稼働時間 h】", "【ショット】"])
+def test_a_second_table_of_the_same_months_is_not_added_to_the_use(plant, caption):
+    result = plant(["Kiln 1 灯油", "単位: kL", "【使用量】", *OIL, "", caption, *OTHER])
+    assert result.good("quantity") == [10, 11, 12, 13, 14, 15]
+
+
+def test_two_such_tables_are_a_question_if_neither_speaks_of_use(plant):
+    result = plant(["Kiln 1 灯油", "単位: kL", "【甲】", *OIL, "", "【乙】", *OTHER], may_ask=True)
+    assert "conflicting_rows.table" in result.keys
+
+
+def test_tonnes_made_do_not_replace_the_heat_used(plant):
+    result = plant(["Kiln 1 LPG", "", "Gas usage (GJ)", *OIL, "", "Steel dipped (tonnes)", *OTHER])
+    assert result.good("quantity", "unit") == [(gj, "GJ") for gj in range(10, 16)]
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        ["事業所：Leeds,,作成：技術課", "Kiln 1 灯油 単位 L"],
+        ["Kiln 1", "灯油はローリーで納入。単位 L（伝票どおり）"],
+        ["灯油 受払簿", "事業所,Leeds,設備名,Kiln 1,（単位：L）", ""],
+    ],
+)
+def test_titles_give_what_the_table_lacks(plant, titles):
+    result = plant([*titles, "年月,使用量", "2024年4月,10"])
+    assert result.good("site_id", "furnace_id", "fuel", "unit") == [("Leeds", "Kiln 1", "kerosene", "L")]
+
+
+def test_a_note_that_excludes_a_fuel_does_not_name_the_table_s(plant):
+    assert plant(["Kiln 1", "灯油は含みません。", "年月,使用量(L)", "2024年4月,10"], may_ask=True).fates == ["rejected"]
+
+
+def test_the_brackets_after_a_titled_fuel_count(plant):
+    assert plant(["Kiln 1", "燃料：ブタン（LPG）", "年月,使用量(kg)", "2024年4月,10"]).good("fuel") == ["lpg"]
+
+
+def test_a_company_s_term_is_dated_by_its_months(plant):
+    result = plant(["第72期（2023年4月～2024年3月）Kiln 1 灯油", "月,使用量(L)", "4月,10", "12月,11", "1月,12"])
+    assert result.good("period_start") == ["2023-04-01", "2023-12-01", "2024-01-01"]
+
+
+def test_each_block_has_the_year_in_its_corner(plant):
+    months = "Jan,Feb,Mar,Apr"
+    blocks = [line for year in (2023, 2024) for line in (f"{year},{months}", "Kiln 1,1,2,3,4", "Kiln 2,5,6,7,8", "")]
+    result = plant(["Diesel usage (L) by calendar year", "", *blocks])
+    assert sorted({start[:4] for start in result.good("period_start")}) == ["2023", "2024"]
+    assert len(set(result.good("furnace_id", "period_start"))) == 16
+
+
+def test_the_last_group_of_columns_ends_at_the_total(plant):
+    header = ["Natural gas", ",Kiln 1,,Kiln 2,,,", "Month,Therms,Cost,Therms,Cost,Total cost,Weight (lb)"]
+    result = plant([*header, "2024-04,10,90,20,180,270,7000"])
+    assert result.good("quantity", "amount") == [(10, 90), (20, 180)]
+
+
+def test_tonnes_among_a_furnace_s_fuels_are_left_out_with_a_warning(plant):
+    result = plant(["2024年度", "窯,種別,単位,4月,5月", "Kiln 1,C重油,kL,10,11", ",成形量,t,700,800"])
+    assert (result.good("quantity"), result.keys) == ([10, 11], ["not_read.other_goods"])
+
+
+def test_a_header_in_two_languages_is_read_by_the_known_one(plant):
+    result = plant(["Diesel Kiln 1", '"ปี\nYear","เดือน\nMonth",Litres', "2023,Jan,10", ",Feb,11", ",Mar,12", ",Apr,13"])
+    assert result.good("period_start")[:2] == ["2023-01-01", "2023-02-01"]
+
+
+def test_prices_meet_their_months_however_those_are_written(read, workbook):
+    sheets = {
+        "2024年度": [["月", "灯油(L)", "LPG(kg)"], ["4月", 10, 20], ["1月", 11, 21]],
+        "単価": [["年月", "灯油(円/L)", "LPG(円/kg)"], ["2024年4月", 90, 120], ["2025年1月", 95, 125]],
+    }
+    result = read({"purchases/川崎.xlsx": workbook(sheets)})
+    assert sorted(result.good("quantity", "unit_price")) == [(10, 90), (11, 95), (20, 120), (21, 125)]
