@@ -48,3 +48,20 @@ def test_the_foot_of_an_invoice_is_no_record(plant):
     foot = [",,,,小計,9000", ",,,,消費税10%,900", ",,,,合計,9900"]
     result = plant(["Kiln 1", "納品日,品名,数量,単位,単価,金額", "2024-04-03,灯油,100,L,90,9000", *foot])
     assert result.good("quantity", "amount") == [(100, 9000)]
+
+
+def test_a_payment_in_the_column_of_amounts_is_left_out(plant):
+    result = plant([LEDGER, *FUEL, f"{DAYS[0]},,振込,,,-54000,入金"])
+    assert result.good("amount") == [9000] * 6
+
+
+def test_an_itemised_bill_may_name_its_fuel_on_one_line(plant):
+    lines = ["Customer Charge,,,400", "Natural Gas Supply,600,THM,300", "Pipeline Rider,,,50"]
+    result = plant(["Kiln 1", "Month,Description,Quantity,UOM,Amount", *(f"2024-04,{line}" for line in lines)])
+    assert result.good("fuel", "amount") == [("natural_gas", amount) for amount in (400, 300, 50)]
+
+
+def test_a_bill_with_months_across_counts_its_gas_once_and_all_its_charges(plant):
+    lines = ["Invoice no.,A1,A2", "Volume (Sm3),1000,1100", "Energy billed (MMBtu),37,41", "Gas charge (JPY),900,990"]
+    result = plant(["Natural gas Kiln 1", "Item,Apr-24,May-24", *lines, "Meter rental (JPY),50,50"])
+    assert result.good("quantity", "unit", "amount") == [(37, "MMBtu", 950), (41, "MMBtu", 1040)]

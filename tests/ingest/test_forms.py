@@ -79,3 +79,16 @@ def test_prices_meet_their_months_however_those_are_written(read, workbook):
     }
     result = read({"purchases/川崎.xlsx": workbook(sheets)})
     assert sorted(result.good("quantity", "unit_price")) == [(10, 90), (11, 95), (20, 120), (21, 125)]
+
+
+def test_a_caption_heads_all_the_blocks_beside_each_other(plant):
+    block = ["2023年度,,,2024年度,", "月,使用量(L),,月,使用量(L)", "4月,10,,4月,11", "5月,12,,5月,13", ""]
+    result = plant(["灯油", "", "【Kiln 1】", *block, "【Kiln 2】", *block])
+    assert sorted(result.good("furnace_id")) == ["Kiln 1"] * 4 + ["Kiln 2"] * 4
+
+
+def test_a_file_s_name_gives_no_fuel_where_its_sheets_are_named_for_theirs(read, workbook):
+    sheets = {name: [["Month", "Quantity (kL)"], ["2024-04", litres]] for name, litres in (("XO", 5), ("Diesel", 7))}
+    register = "site,furnace\nLeeds,Kiln 1\n"
+    result = read({"furnaces.csv": register, "purchases/XO and diesel register.xlsx": workbook(sheets)})
+    assert (result.good("quantity"), result.fates.count("rejected")) == ([7], 1)

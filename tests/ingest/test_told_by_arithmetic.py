@@ -62,6 +62,12 @@ def test_a_stock_card_counts_the_issues_to_furnaces(plant):
     assert result.good("furnace_id", "used_quantity") == [(f"Kiln {kiln}", used) for used in USED for kiln in (1, 2)]
 
 
+def test_rising_document_numbers_are_no_balance(plant):
+    lines = [f"{month},{4900120000 + 7 * at},201,2100,{USED[at]}" for at, month in enumerate(MONTHS)]
+    result = plant(["Diesel Kiln 1", "Unit: L", "Month,Beleg,Art,Werk,Quantity", *lines])
+    assert result.good("quantity", "used_quantity") == [(used, None) for used in USED]
+
+
 def test_a_total_under_an_unknown_word_is_known_by_its_sum(plant):
     lines = rows(lambda month, used, _: f"{month},{used}")
     lines.insert(3, f"Kokku Q1/2024,{sum(USED[:3])}")

@@ -43,8 +43,9 @@ def is_balanced(opening: Column, bought: Column, used: Column, closing: Column) 
 def is_running_balance(balance: Column, bought: Column, used: Column) -> bool:
     """Whether each row's balance is that of the row before it, with what came in and went out."""
     rows = zip(balance.numbers[:60], balance.numbers[1:], bought.numbers[1:], used.numbers[1:], strict=False)
-    results = [is_close(a + (more or 0) - (out or 0), b, 1e-4) for a, b, more, out in rows if a and b and (more or out)]
-    return len(results) > 5 and sum(results) >= 0.9 * len(results) and any(bought.numbers) and any(used.numbers)
+    steps = [(b - a, (more or 0) - (out or 0)) for a, b, more, out in rows if a and b and (more or out)]
+    agreed = [step for step, flow in steps if is_close(step, flow, 0.02)]
+    return len(agreed) > 5 and len(agreed) >= 0.9 * len(steps) and min(agreed) < 0 < max(agreed)
 
 
 def spread_of_ratio(over: Column, under: Column, groups: Sequence[object]) -> float | None:

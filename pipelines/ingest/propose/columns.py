@@ -15,7 +15,7 @@ from fuelswitch.pipelines.ingest.propose.lines import Line, headings_in
 from fuelswitch.pipelines.ingest.propose.regions import Region
 from fuelswitch.pipelines.ingest.values.numerals import numeral
 
-_COMMA_DECIMAL = re.compile(r",[0-9]{1,2}\D*$|\.[0-9]{3},")
+_COMMA_DECIMAL = re.compile(r",([0-9]{1,2}|[0-9]{4,})\D*$|\.[0-9]{3},")
 
 
 @dataclass(eq=False)

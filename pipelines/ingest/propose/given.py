@@ -99,7 +99,10 @@ def _add_fuel(
     )
     in_folder = next((folder for folder in place.file.split("/")[1:-1] if lexicon.fuel(folder)), None)
     said, default = stated.get("fuel") or in_sheet or stated.get("titled_fuel"), lexicon.settings.defaults.fuel
-    if fuel := said or default or in_name or within or in_folder or stated.get("remarked_fuel"):
+    # Where other sheets are named for their fuels, the file's name speaks of those.
+    is_by_sheet = label and any(lexicon.fuel_in(sheet_label(name)) for name in place.sibling_names)
+    around = None if is_by_sheet else in_name or within or in_folder
+    if fuel := said or default or around or stated.get("remarked_fuel"):
         given.fields["fuel"] = fuel
     if not said and default and in_name and lexicon.fuel(in_name) != lexicon.fuel(default):
         given.doubts.append(Doubt("missing_column.two_fuels", {"named": in_name, "default": default}))

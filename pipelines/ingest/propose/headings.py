@@ -100,9 +100,9 @@ class Headings:
         if fold(text) in self._ranks:  # a furnace may be called Kiln, which is also a header and part of others
             return replace(self._by_words(text), site=None if rest else site, furnace=None if rest else furnace)
         rest = re.sub(r"[(\[【]\s*[)\]】]", "", rest).strip(" _-:/・")
-        return replace(
-            self._unnamed(rest[1:-1] if BRACKETED.fullmatch(rest) else rest), text=text, site=site, furnace=furnace
-        )
+        found = self._unnamed(rest[1:-1] if BRACKETED.fullmatch(rest) else rest)
+        fuel = found.fuel or (self.lexicon.fuel_in(rest) if furnace and self.is_purchases and not site else None)
+        return replace(found, text=text, site=site, furnace=furnace, fuel=fuel)
 
     def _without_names(self, text: str) -> Heading:
         if span := self._span(text):

@@ -12,6 +12,7 @@ from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, OWN_WORD
 from fuelswitch.pipelines.ingest.propose.time_columns import kind_of_times, settle_times
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, toml_line
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS
+from fuelswitch.pipelines.ingest.terms.charges import charge_kind
 from fuelswitch.schemas.words import fold
 
 _BY_VALUES = 3 * WEAK_WORD
@@ -166,16 +167,22 @@ def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iter
         return bool(lexicon.fuel_and_unit(text)[0] or is_gas or (not is_named and (of(text).fuel or is_item)))
 
     fuels = column.share(is_fuel)
+    is_bill = _lists_charges(column)
     half = 0.5 * column.share(lambda text: is_subject(text) or of(text).fuel)
-    if fuels > half or (fuels == half > 0 and is_list_of_goods):
+    if fuels > half or (fuels and (is_bill or (fuels == half and is_list_of_goods))):
         yield "fuel"
     elif column.share(lambda text: lexicon.unit(text) or (text[0] > "9" and lexicon.money(text))) > 0.5:
         if any(lexicon.unit(text) and (len(text) > 1 or text in "Ltℓｔ㍑㎏㎥㎘l") for text in column.counts):
             yield "unit"
         elif all(lexicon.money(text) for text in column.counts) and "unit" not in by_header:
             yield "currency"
-    elif len(column.counts) > 1 and column.share(pattern("charge").search) > 0.3 and not fuels:
+    elif is_bill or (len(column.counts) > 1 and column.share(pattern("charge").search) > 0.3 and not fuels):
         yield "charge_type"
+
+
+def _lists_charges(column: Column) -> bool:
+    kinds = {charge_kind(text) for text in column.counts} if len(column.counts) < 30 else set()
+    return len(kinds - {None, "tier", "other", "total"}) > 1 and column.share(charge_kind) > 0.6
 
 
 def looks_like(column: Column, names: set[str], reader: Headings) -> str | None:

@@ -54,8 +54,9 @@ def _axis(cells: Row, figures: tuple[int, ...], reader: Headings) -> dict[int, W
                 len(figures) == 1 and len({*cells} - {""}) > 2
             )
             is_labelled |= len(years) == 1 and any(not names_labels(label, reader) for label in labels)
-            # In the corner over its months, a lone year is the header's.
-            is_corner = len(figures) == 1 and sum(bool(reader.of(text).when) for text in cells[figures[0] :]) > 3
+            # In the corner beside months or furnaces, a lone year is the header's.
+            heads = [head for text in cells[figures[0] + 1 :] if (head := reader.of(text)).when or head.furnace]
+            is_corner = len(figures) == 1 and not labels and len(heads) > 1
             if len(set(times.values())) > 2 or not is_labelled or is_corner:
                 return {at: when for at, when in times.items() if when}
     return {}

@@ -8,9 +8,11 @@ from fuelswitch.pipelines.ingest.propose.body import DROPPED, Body
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.figures import IN_UNIT, figures_named
 from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
+from fuelswitch.pipelines.ingest.propose.quantities import ENERGY_UNITS, GAS_UNITS
 from fuelswitch.pipelines.ingest.propose.row_kinds import report
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, toml_line
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, Place
+from fuelswitch.pipelines.ingest.terms.charges import charge_kind
 
 _MEASURES = ("unit_price", "amount", "tax_amount", *reversed(IN_UNIT))
 
@@ -67,7 +69,7 @@ def measures_by_row(body: Body, columns: list[Column], reader: Headings) -> dict
         if found[index].measure is None and body.has_figure(index):
             strange = (at for at, label in labels[: len(columns)] if label.unknown_name and not label.says_something)
             unknown += [(index, at) for at in strange if at in [c.at for c in columns]][:1]
-    _keep_net_wholes(body, found, columns)
+    _keep_net_wholes(body, found, columns, reader)
     _keep_own_units(body, found, columns, reader)
     # An unknown label is not taken for fuel where its column names the quantity in so many words.
     for at in {at for _, at in unknown}:
@@ -91,27 +93,46 @@ def measures_by_row(body: Body, columns: list[Column], reader: Headings) -> dict
     return {index: measure for index, measure in found.items() if index not in body.left_out}
 
 
-def _keep_net_wholes(body: Body, found: dict[int, RowMeasure], columns: list[Column]) -> None:
+def _keep_net_wholes(body: Body, found: dict[int, RowMeasure], columns: list[Column], reader: Headings) -> None:
     """Beside rows of whole amounts without tax, their parts and their twins with tax say the same again."""
     amounts = {index: row for index, row in found.items() if row.measure == "amount"}
+    labels = {index: body.texts(columns[-1].at)[index] for index in amounts} if columns else {}
+    if any(row.is_part for row in amounts.values()) and not any(map(_is_main_part, labels.values())):
+        # `Gas charge` beside a rental is the rest of the bill, and `Amount` all of it.
+        rest = (
+            i for i, text in labels.items() if not reader.of(text).is_known and not pattern("grand_sum").search(text)
+        )
+        amounts |= {index: amounts[index]._replace(is_part=True) for index in rest}
+        found |= amounts
     best = min(((row.is_part, row.tax == "included") for row in amounts.values()), default=None)
     if columns:
         spare = [index for index, row in amounts.items() if (row.is_part, row.tax == "included") != best]
         body.leave_out(spare, DROPPED, columns[-1].at)
 
 
+def _is_main_part(text: str) -> bool:
+    return charge_kind(text) == "usage"
+
+
 def _keep_own_units(body: Body, found: dict[int, RowMeasure], columns: list[Column], reader: Headings) -> None:
-    """A row in GJ under one of the same furnace and fuel in litres or tonnes says the same again."""
+    """A row of heat under one of the same furnace and fuel in litres or m3 says the same again.
+
+    The heat stays where gas is billed by it.
+    """
     labels = [body.of(name) for name in body.fields if name in ("site_id", "furnace_id", *TIME_FIELDS)]
     units, fuels = body.of("unit"), body.of("fuel")
-    rows: dict[tuple[str | None, ...], dict[bool, list[int]]] = {}
+    rows: dict[tuple[str | None, ...], dict[str, list[int]]] = {}
     for index, row in found.items():
         if row.measure in (None, "quantity") and body.has_figure(index) and (unit := row.unit or units[index]):
             key = (reader.of(fuels[index]).fuel, *(texts[index] for texts in labels))
-            rows.setdefault(key, {}).setdefault(reader.lexicon.unit(unit) in ("MJ", "GJ", "TJ"), []).append(index)
+            rows.setdefault(key, {}).setdefault(reader.lexicon.unit(unit) or "", []).append(index)
     shown = body.fields.get("unit") or next(iter(columns), None) or body.fields.get("fuel")
-    for by_heat in (by_heat for by_heat in rows.values() if len(by_heat) == 2):
-        body.leave_out(by_heat[True], DROPPED, shown.at if shown else None)
+    for by_unit in rows.values():
+        heats = by_unit.keys() & {*ENERGY_UNITS}
+        if heats and (others := by_unit.keys() - heats) and (heats <= {"MJ", "GJ", "TJ"} or others <= {*GAS_UNITS}):
+            is_billed = others <= {*GAS_UNITS} and heats <= {"therm", "Dth", "MMBtu"}
+            spare = others if is_billed else heats - {"kWh", "MWh"}  # those may be electricity
+            body.leave_out((i for unit in spare for i in by_unit[unit]), DROPPED, shown.at if shown else None)
 
 
 def _is_aside(label: Heading, reader: Headings, *, is_named: bool) -> bool:
@@ -122,6 +143,8 @@ def _is_aside(label: Heading, reader: Headings, *, is_named: bool) -> bool:
         return False
     note = label.unknown_note or ""
     is_other = any(name not in (*_MEASURES, "amount_part", "fixed_amount") for name, _ in label.ranks) and not is_named
+    if is_other and label.rank("invoice_id") is not None:
+        return True
     return label.is_aside or (is_other and not label.fuel and _is_figure(label, reader)) or _is_ratio(note, reader)
 
 

@@ -4,6 +4,7 @@ from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.body import Body
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.propose.row_kinds import report
+from fuelswitch.pipelines.ingest.terms.charges import charge_kind
 from fuelswitch.pipelines.ingest.terms.fuels import is_gas
 
 # A name on fewer rows may be a slip, or an odd purchase.
@@ -19,7 +20,7 @@ def product_meanings(body: Body, reader: Headings, *, is_cross: bool) -> dict[st
         lines.setdefault(texts[index], []).append(index)
     fuels = {text: fuel for text in lines if (fuel := lexicon.fuel_and_unit(text)[0])}
     unknown = [text for text in lines if text and text not in fuels and not lexicon.own("fuels", text)]
-    charges = [text for text in unknown if pattern("charge").search(plain(text))]
+    charges = [text for text in unknown if charge_kind(text) or pattern("charge").search(plain(text))]
     # Beside the plain fuel, a longer name may be another product.
     grades = {
         text: fuel
@@ -29,7 +30,7 @@ def product_meanings(body: Body, reader: Headings, *, is_cross: bool) -> dict[st
         if (fuel := lexicon.fuel_in(text)) and fuel not in fuels.values() and not pattern("other_goods").search(text)
     }
     report(body, "spec_assumption.grade", [lines[text][0] for text in grades], column.at)
-    fuels |= grades
+    fuels |= grades | {text: fuel for text in charges if (fuel := lexicon.fuel_in(text))}
     meanings = dict(grades)
     gases = {fuel for text in lines if is_gas(fuel := lexicon.fuel_in(text) or "")}
     for text in unknown if len(gases) == 1 else ():  # ガス代 is the cost of the table's one gas

@@ -9,9 +9,10 @@ from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.propose.labels import Labels
 
-_ENERGY = ("MJ", "GJ", "kWh", "MWh", "therm", "Dth", "MMBtu")
+ENERGY_UNITS = ("MJ", "GJ", "TJ", "kWh", "MWh", "therm", "Dth", "MMBtu")
 _GAS_VOLUME = ("m3", "thousand m3", "scf", "ccf", "mcf")
 _CORRECTED_VOLUME = ("Nm3", "thousand Nm3", "Sm3", "thousand Sm3")
+GAS_UNITS = (*_GAS_VOLUME, *_CORRECTED_VOLUME)
 _JAPANESE = re.compile("[ぁ-ヿ]|熱量|使用量")
 # How far a conversion moves from row to row: a heating value a little, a density hardly. Fuel per output moves more.
 _HEAT_SPREAD, _DENSITY_SPREAD = 0.02, 0.005
@@ -37,15 +38,15 @@ def quantity_among(entries: Ranked, prices: list[Column], amounts: list[Column],
 def _one_of_two_units(plain: Column, other: Column, units: dict[Column, str | None]) -> Column | None:
     """One figure in two units. Gas is billed by its energy or corrected volume, and other fuels by their own unit."""
     first, second = units[plain], units[other]
-    if not second or first in _ENERGY:
+    if not second or first in ENERGY_UNITS:
         return None
     spread = spread_of_ratio(other, plain, [0] * 400) or 0
     if not first:  # a unit that we cannot be sure of, such as tons
-        return other if plain.heading.unit and second not in _ENERGY and spread < _DENSITY_SPREAD else None
-    if second in _ENERGY:
+        return other if plain.heading.unit and second not in ENERGY_UNITS and spread < _DENSITY_SPREAD else None
+    if second in ENERGY_UNITS:
         # In Japan, the joules beside a volume are the plant's own conversion, and not the bill's.
         is_own = second in ("MJ", "GJ") and _JAPANESE.search(other.heading.text)
-        is_billed = first in (*_GAS_VOLUME, *_CORRECTED_VOLUME) and not is_own
+        is_billed = first in GAS_UNITS and not is_own
         return (other if is_billed else plain) if spread < _HEAT_SPREAD else None
     is_corrected = second in _CORRECTED_VOLUME or (second in ("kg", "t") and spread < _DENSITY_SPREAD)
     return other if first in _GAS_VOLUME and is_corrected else None

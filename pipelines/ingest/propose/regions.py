@@ -33,9 +33,11 @@ def regions_of(lines: list[Line], reader: Headings) -> list[Region]:
         return list(_stacked(lines, at, reader))
     regions = []
     for start, end in pairwise([0, *starts[1:], len(lines[at].cells)]):
-        # A title that is alone on its line is every panel's.
+        # A title or a caption that is alone on its line is every panel's.
         panel = [
-            line if index < at and len(line.texts) == 1 else _within(line, start, end, reader)
+            line
+            if len(line.texts) == 1 and (index < at or _heads_all(line, reader))
+            else _within(line, start, end, reader)
             for index, line in enumerate(lines)
         ]
         found = _stacked(
@@ -43,6 +45,10 @@ def regions_of(lines: list[Line], reader: Headings) -> list[Region]:
         )
         regions += [replace(region, follows=region.follows) for region in found]
     return regions
+
+
+def _heads_all(line: Line, reader: Headings) -> bool:
+    return any(line.cells[:2]) and not line.figures and not reader.of(line.texts[0]).when
 
 
 def _within(line: Line, start: int, end: int, reader: Headings) -> Line:

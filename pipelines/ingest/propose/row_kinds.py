@@ -10,6 +10,7 @@ from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
 from fuelswitch.pipelines.ingest.propose.headings import CUE, Headings
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS
+from fuelswitch.pipelines.ingest.terms.charges import charge_kind
 from fuelswitch.pipelines.ingest.values.dates import sole_reading
 
 _FIGURE = re.compile("[1-9１-９]")
@@ -206,7 +207,11 @@ def leave_out_ledger_lines(body: Body, reader: Headings, quantity: Column) -> No
         return not is_described and not any(_FIGURE.search(cells[column.at]) for column in charges)
 
     lines = [i for i in body.kept if any(body.lines[i].cells[c.at] for c in sums) and is_bare(body.lines[i].cells)]
-    kinds = (c for c in (*body.others, *body.fields.values()) if not c.is_figure and len(c.counts) < 30)
+    kinds = [c for c in (*body.others, *body.fields.values()) if not c.is_figure and len(c.counts) < 30]
+    # The stage of use knows such lines where they are in the column of charges.
+    for column in (column for column in kinds if column in body.others or column is body.fields.get("fuel")):
+        paid = body.having(column.at, (text for text in column.counts if charge_kind(text) == "balance"))
+        lines += [i for i in paid if i not in body.left_out and not body.lines[i].cells[quantity.at]]
     bought = set(body.kept) - set(lines)
     telling = (c.at for c in kinds if not {body.texts(c.at)[i] for i in lines} & {body.texts(c.at)[i] for i in bought})
     if lines and bought:

@@ -105,6 +105,8 @@ def with_caption(stated: Mapping[str, str], captions: list[Line], reader: Headin
             result["measure_from"] = "furnace" if "furnace_id" in said else "caption"
         if "unit" in said or "measure" in said:
             result.pop("crude_equivalent", None)
+        if said.get("measure") in ("amount", "unit_price") and result.get("unit_from") == "caption":
+            result.pop("unit", None)
         if "money" in said and "unit" not in said:
             said.setdefault("measure", "amount")
         if said.get("measure") == "aside":

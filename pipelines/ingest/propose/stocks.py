@@ -22,7 +22,7 @@ def name_by_balance(found: Candidates, columns: list[Column], unnamed: list[Colu
             if is_balanced(opening, bought, used, closing):
                 _name(found, unnamed, opening_stock=opening, quantity=bought, used_quantity=used, closing_stock=closing)
                 return
-    for balance in (column for column in figures if "quantity" not in found and column not in flows):
+    for balance in (column for column in figures if "used_quantity" not in found and column not in flows):
         for bought, used in (pair for pair in permutations(flows, 2) if is_running_balance(balance, *pair)):
             _name(found, unnamed, quantity=bought, used_quantity=used)
 

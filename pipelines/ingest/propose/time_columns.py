@@ -108,7 +108,7 @@ def _take_times_by_values(fields: dict[str, Column], columns: list[Column], read
     has_fine = bool(fields.keys() & {*TIME_FIELDS} - {*YEAR_FIELDS})
     has_axis = any(column.heading.when and not column.heading.when.year for column in columns)
     # `Production month` dates the rows, whatever the output beside it is left out for.
-    free = [c for c in columns if c not in fields.values() and not c.heading.when and _may_date(c, has_fine, reader)]
+    free = [c for c in columns if c not in fields.values() and _may_date(c, has_fine, reader)]
     lacks_year = "month" in fields and all(_is_bare_month(text) for text in fields["month"].counts)
     found = [(kind, column) for column in free if (kind := kind_of_times(column, reader))]
     dates = [column for kind, column in found if kind == "date"]
@@ -143,7 +143,8 @@ def _take_times_by_values(fields: dict[str, Column], columns: list[Column], read
 
 def _may_date(column: Column, is_dated: bool, reader: Headings) -> bool:
     is_ignored = reader.lexicon.own("columns", column.heading.text) == IGNORE
-    return not column.heading.is_aside or not (is_dated or is_ignored or column.is_figure)
+    is_of_other = column.heading.is_aside or column.heading.when
+    return not is_of_other or not (is_dated or is_ignored or column.is_figure)
 
 
 def _is_bare_month(text: str) -> bool:

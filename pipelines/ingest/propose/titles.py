@@ -127,11 +127,12 @@ def _kind_in(cells: Row, reader: Headings) -> dict[str, str]:
 
 
 def _span_in(line: str, lexicon: Lexicon) -> dict[str, str]:
-    """A title's period. 集計期間 is what the rows add up; 対象期間 may as well be what they average."""
+    """A title's period. 集計期間 is what the rows add up; a long 対象期間 may as well be what they average."""
     if covered := pattern("titled_period").search(line):
         span = covered["span"].strip()
         months = months_of(span, lexicon)
-        stated = {"period": span} if covered["summed"] and months else {}
+        is_short = len(months) == 2 and months[1] - months[0] < 6
+        stated = {"period": span} if (covered["summed"] or is_short) and months else {}
         if len(months) == 2 and months[1] - months[0] in (11, 12):
             return stated | _first_of_year(months[0])
         return stated | ({"other_span": span} if len(months) == 2 or covered["summed"] else {})

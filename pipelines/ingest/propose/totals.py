@@ -49,7 +49,9 @@ def leave_out_totals(body: Body, reader: Headings, *, is_cross: bool) -> None:
             if name is None and not (is_cross and is_sure):
                 lacking = telling if is_sure or not pattern("passive").search(column.heading.text) else essential
                 lines = [i for i in lines if not lacking or any(is_blank(body.lines[i].cells[at]) for at in lacking)]
-                lines = lines if is_sure or telling else []
+                # Without a time or a fuel to lack, a total shows itself by lacking the quantity.
+                bare = [i for i in lines if body.figures and not body.lines[i].cells[body.figures[0].at]]
+                lines = lines if is_sure or telling else bare
             elif (name in _IDS and not is_sure) or (name == "charge_type" and not is_weak(column, name)):
                 lines = [i for i in lines if any(is_blank(body.lines[i].cells[at]) for at in essential)]
             body.leave_out(lines, TOTAL, column.at)
