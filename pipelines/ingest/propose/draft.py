@@ -127,8 +127,9 @@ def _fill(body: Body, measures: list[Column], *, is_grouped: bool) -> None:
                 body.fill(name, column.at)
     for name in (name for name in ("furnace_id", "fuel") if is_grouped and name in body.fields):
         column = body.fields[name]
-        blanks = [index for index in body.kept if not body.lines[index].cells[column.at] and body.has_figure(index)]
-        is_in_groups = blanks and any(not any(body.lines[i].cells[at] for i in blanks) for at in body.filling)
+        rest = [index for index in body.kept if not body.lines[index].cells[column.at] and body.has_figure(index)]
+        # Its blanks are all further lines of another column's groups.
+        is_in_groups = rest and any(not any(body.lines[i].cells[at] for i in rest) for at in body.filling)
         if is_in_groups and column.at not in body.filling and column.heading.text != "furnace_id" and measures:
             body.fill(name, column.at)
     for column in measures:
