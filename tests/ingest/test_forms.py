@@ -92,3 +92,64 @@ def test_a_file_s_name_gives_no_fuel_where_its_sheets_are_named_for_theirs(read,
     register = "site,furnace\nLeeds,Kiln 1\n"
     result = read({"furnaces.csv": register, "purchases/XO and diesel register.xlsx": workbook(sheets)})
     assert (result.good("quantity"), result.fates.count("rejected")) == ([7], 1)
+
+
+TANK = ["Diesel Kiln 1 2024", "calendar year", ",Jan,Feb,Mar", "Deliveries (L),100,0,90"]
+
+
+def test_what_was_burned_is_not_added_to_the_deliveries_beside_stocks(plant):
+    stocks = ["Beginning inventory (L),50,90,40", "Ending inventory (L),90,40,60", "Litres burned,60,50,70"]
+    assert plant([*TANK, *stocks]).good("quantity", "used_quantity") == [(100, 60), (0, 50), (90, 70)]
+
+
+def test_two_rows_that_could_be_the_quantity_are_a_question(plant):
+    assert plant([*TANK, "Litres burned,60,50,70"], may_ask=True).keys == ["missing_column.rivals"]
+    recipe = 'files = "purchases/*"\n[columns]\n"Deliveries (L)" = "ignore"'
+    assert plant([*TANK, "Litres burned,60,50,70"], recipe).good("quantity") == [60, 50, 70]
+
+
+def test_the_fuel_of_one_furnace_s_block_does_not_pass_to_the_next(plant):
+    block = ["Month,Quantity (t)", "2024-04,10", "2024-05,11", ""]
+    result = plant(["Register", "", "Kiln 1 coke", *block, "Kiln 2 XYZ", *block], may_ask=True)
+    assert result.good("furnace_id", "fuel") == [("Kiln 1", "coke")] * 2
+
+
+def test_the_end_of_a_quarter_comes_before_the_plant_s_own_name_for_it(plant):
+    result = plant(["Diesel Kiln 1", "Quarter ended,Quarter,Litres", "2023-09-30,FY24 Q1,10", "2023-12-31,FY24 Q2,11"])
+    assert result.good("period_start", "period_end") == [("2023-07-01", "2023-09-30"), ("2023-10-01", "2023-12-31")]
+
+
+def test_a_meter_read_on_the_first_is_not_read_at_the_month_s_end(plant):
+    result = plant(["Diesel Kiln 1", "Date read,Reading (L)", *(f"2024-0{month}-01,{month}00" for month in (4, 5, 6))])
+    assert result.good("period_end") == ["2024-04-01", "2024-05-01", "2024-06-01"]
+
+
+@pytest.mark.parametrize("caption", ["{n}．Kiln {n}（{fuel}）", "Item: {fuel},Unit: L,Issued to: Kiln {n}"])
+def test_each_block_has_its_own_caption(plant, caption):
+    block = ["Month,Quantity (L),Amount", "2024-04,10,900", "2024-05,11,990", "2024-06,12,1080", ""]
+    captions = (caption.format(n=n, fuel=fuel) for n, fuel in ((1, "Kerosene"), (2, "Diesel")))
+    result = plant(["Fuel book", "", *(line for text in captions for line in (text, *block))])
+    assert set(result.good("furnace_id", "fuel")) == {("Kiln 1", "kerosene"), ("Kiln 2", "diesel")}
+
+
+def test_a_pivot_table_with_its_field_names(plant):
+    header = ["合計 / 使用量,,設備,燃料,", ",,Kiln 1,,Kiln 2", "年度,月,C重油(kL),LNG(t),LNG(t)"]
+    result = plant([*header, "2023年度,4月,4.5,1.5,3.5", ",5月,4.6,1.6,3.6", "総計,,9.1,3.1,7.1"])
+    assert set(result.good("furnace_id", "fuel", "quantity")) >= {("Kiln 1", "lng", 1.5), ("Kiln 2", "lng", 3.6)}
+    assert len(result.good("quantity")) == 6
+
+
+def test_a_compact_pivot_table_has_years_and_quarters_over_their_months(plant):
+    lines = [
+        "2023,21,42",
+        "Qtr1,6,12",
+        "Jan,1,2",
+        "Feb,2,4",
+        "Mar,3,6",
+        "Qtr2,15,30",
+        "Apr,4,8",
+        "May,5,10",
+        "Jun,6,12",
+    ]
+    result = plant(["Natural gas by calendar year", "", ",Kiln 1,Kiln 2", "Row Labels,Sum of GJ,Sum of GJ", *lines])
+    assert sum(result.good("quantity")) == 21 + 42

@@ -72,6 +72,10 @@ def columns_of(region: Region, reader: Headings) -> list[Column]:
         column.is_figure = figures[at] * 2 > len(cells) or (
             figures[at] > 0 and column.share(lambda text: _may_stand_for_figure(text, reader)) > 0.5
         )
+        if column.is_figure and path and (path[-1][1].fuel or path[-1][1].furnace) and reader.is_purchases:
+            # A pivot table names its rows of furnaces and fuels over the first figures.
+            path = column.path = [(row, label) for row, label in path[:-1] if not _is_field(label, reader)] + path[-1:]
+            column.heading = _heading(path, reader)
         if column.is_figure and reader.is_purchases and _is_no_running_total(column, columns, reader):
             column.is_by_period = True
             column.path = [(row, _without_cumulative(label, reader)) for row, label in path]
@@ -131,7 +135,7 @@ def _paths(header: Sequence[Line], width: int, reader: Headings) -> list[list[tu
             if heading.text:
                 is_new = not group or group.text != heading.text
                 group = None if _is_over_labels(heading, reader) or is_blank(heading.text) else heading
-                starts |= {at} if is_new else set()
+                starts |= {at} if is_new and not _is_field(heading, reader) else set()
             elif at in starts or not has_lower or _is_grand_total(header[index + 1], at):
                 group = None
             label = heading if heading.text else group
@@ -156,6 +160,10 @@ def _is_weekday(line: Line, label: Heading) -> bool:
 
 def _is_over_labels(heading: Heading, reader: Headings) -> bool:
     return any(reader.kinds.get(name, "number") not in NUMERIC and name != "period" for name, _ in heading.ranks)
+
+
+def _is_field(label: Heading, reader: Headings) -> bool:
+    return label.is_known and _is_over_labels(label, reader) and not (label.furnace or label.site or label.unit)
 
 
 def _heading(path: list[tuple[int, Heading]], reader: Headings) -> Heading:

@@ -11,7 +11,7 @@ from fuelswitch.pipelines.ingest.propose.figures import IN_UNIT
 from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
 from fuelswitch.pipelines.ingest.propose.heating_values import unit_of_gas_factor
 from fuelswitch.pipelines.ingest.propose.labels import Labels
-from fuelswitch.pipelines.ingest.propose.measure_rows import RowMeasure, place_of
+from fuelswitch.pipelines.ingest.propose.measure_rows import RowMeasure, place_of, rival_rows
 from fuelswitch.pipelines.ingest.propose.row_kinds import saying
 from fuelswitch.pipelines.ingest.propose.series import Series
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
@@ -53,7 +53,7 @@ def row_measure_fields(
     default = "meter_reading" if stated.get("measure") == "meter_reading" and not is_worded else default
     names = {index: found.measure or default for index, found in measures.items()}
     if {*names.values()} & {"opening_stock", "closing_stock"}:
-        used = [i for column in columns for i in saying(body, column, "used") if names.get(i) == "quantity"]
+        used = [i for column in columns for i in saying(body, column, "use_word") if names.get(i) == "quantity"]
         has_receipts = any(name == "quantity" and index not in used for index, name in names.items())
         names |= (
             dict.fromkeys(used, "used_quantity")
@@ -64,6 +64,7 @@ def row_measure_fields(
         names = {index: "quantity" if name == "used_quantity" else name for index, name in names.items()}
     elif "meter_reading" in names.values():
         names = {index: "ignore" if name.endswith("_reading") else name for index, name in names.items()}
+    doubts += rival_rows(body, [index for index, name in names.items() if name == "quantity"], columns, reader)
     wanted: dict[str, dict[int, str]] = {}
     if is_cross:
         wanted["measure"] = {

@@ -86,7 +86,7 @@ class Headings:
     def _of(self, text: str) -> Heading:
         if not self.has_periods or len(text) > 120 or self.lexicon.own("columns", text):
             return self._by_words(text)
-        rest, named = plain(text), {}
+        rest, named = pattern("pivot_sum").sub("", plain(text)), {}
         for name in ("furnace_id", "site_id") if not text.isdigit() else ():
             mentions = self.context.mentions(name, rest)
             if len({mention.name for mention in mentions}) == 1:
@@ -99,7 +99,7 @@ class Headings:
             return replace(self._unnamed(rest), text=text)
         if fold(text) in self._ranks:  # a furnace may be called Kiln, which is also a header and part of others
             return replace(self._by_words(text), site=None if rest else site, furnace=None if rest else furnace)
-        rest = re.sub(r"[(\[【]\s*[)\]】]", "", rest).strip(" _-:/・")
+        rest = re.sub(r"[(\[【]\s*[)\]】]|^[0-9]{1,2}[.)](?![0-9])", "", rest).strip(" _-:/・")
         found = self._unnamed(rest[1:-1] if BRACKETED.fullmatch(rest) else rest)
         fuel = found.fuel or (self.lexicon.fuel_in(rest) if furnace and self.is_purchases and not site else None)
         return replace(found, text=text, site=site, furnace=furnace, fuel=fuel)

@@ -15,6 +15,7 @@ from fuelswitch.pipelines.ingest.propose.tax_notes import tax_basis_of_cell
 from fuelswitch.pipelines.ingest.propose.time_columns import time_kind
 from fuelswitch.pipelines.ingest.recipes.recipe import NO_UNIT, Place
 from fuelswitch.pipelines.ingest.terms.fuels import is_changed
+from fuelswitch.pipelines.ingest.values.dates import readings
 from fuelswitch.pipelines.ingest.values.times_in_text import time_in
 from fuelswitch.schemas.words import fold
 
@@ -134,6 +135,15 @@ def _year(text: str, column: Column, body: Body, reader: Headings) -> str | None
     return f"令和{short[1]}{short[2] or '年'}" if is_reiwa else f"20{plain(text)}" if is_recent else None
 
 
+def _period(text: str, column: Column, body: Body, reader: Headings) -> str | None:
+    """The three months that end on a day."""
+    is_end = pattern("quarter_end").search(column.heading.text)
+    found = readings(text, "day", reader.lexicon.as_of.year).by_order.values() if is_end else ()
+    last = {when.year * 12 + when.month - 1 for when in found if when.year and when.month and (when.day or 0) > 27}
+    ends = (f"{month // 12}-{month % 12 + 1:02}" for end in last for month in (end - 2, end))
+    return " ~ ".join(ends) if len(last) == 1 else None
+
+
 def _day(text: str, column: Column, body: Body, reader: Headings) -> str | None:
     return plain(text).partition("(")[0].strip() if "(" in plain(text) else None
 
@@ -143,4 +153,4 @@ def _tax_basis(text: str, column: Column, body: Body, reader: Headings) -> str |
 
 
 _MEANINGS = {"site_id": _site, "furnace_id": _furnace, "fuel": _fuel, "unit": _unit, "tax_basis": _tax_basis}
-_MEANINGS |= {"month": _time, "year": _year, "fiscal_year": _year, "quarter": _time, "day": _day}
+_MEANINGS |= {"month": _time, "year": _year, "fiscal_year": _year, "quarter": _time, "day": _day, "period": _period}

@@ -166,12 +166,15 @@ def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iter
         is_named = of(text).site or (of(text).furnace and not of(text).fuel)  # Asphalt Plant, Coke Oven
         return bool(lexicon.fuel_and_unit(text)[0] or is_gas or (not is_named and (of(text).fuel or is_item)))
 
+    def is_unit(text: str) -> object:
+        return lexicon.unit(text) or (text[0] > "9" and (lexicon.money(text) or pattern("ratio_unit").search(text)))
+
     fuels = column.share(is_fuel)
     is_bill = _lists_charges(column)
     half = 0.5 * column.share(lambda text: is_subject(text) or of(text).fuel)
     if fuels > half or (fuels and (is_bill or (fuels == half and is_list_of_goods))):
         yield "fuel"
-    elif column.share(lambda text: lexicon.unit(text) or (text[0] > "9" and lexicon.money(text))) > 0.5:
+    elif column.share(is_unit) > 0.5:
         if any(lexicon.unit(text) and (len(text) > 1 or text in "Ltℓｔ㍑㎏㎥㎘l") for text in column.counts):
             yield "unit"
         elif all(lexicon.money(text) for text in column.counts) and "unit" not in by_header:

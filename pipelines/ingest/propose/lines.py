@@ -77,7 +77,7 @@ def is_pairs(line: Line, reader: Headings) -> bool:
     texts = [text for text in line.texts if not _OWN_PAIR.search(plain(text))]
     if len(texts) > 8 or not reader.has_periods:
         return False
-    pairs = 0
+    pairs = max(len(line.texts) - len(texts) - 1, 0)
     for label, value in zip(texts[::2], texts[1::2], strict=False):
         heading, said = reader.of(label), reader.of(value)
         values = {"fuel": said.fuel, "unit": said.unit, "site_id": said.site, "furnace_id": said.furnace}

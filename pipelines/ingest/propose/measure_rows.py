@@ -182,6 +182,25 @@ def _measure(labels: list[Heading], unit: Heading, reader: Headings) -> RowMeasu
     )
 
 
+def rival_rows(body: Body, quantities: list[int], columns: list[Column], reader: Headings) -> list[Doubt]:
+    """Two rows of one furnace, fuel and time under different labels add up only if they are its parts."""
+    keys = [
+        body.of(name) for name in body.fields if name in ("site_id", "furnace_id", "fuel", "meter_id", *TIME_FIELDS)
+    ]
+    for column in columns:
+        labels: dict[tuple[str, ...], dict[str, None]] = {}
+        for index in quantities:
+            text = body.texts(column.at)[index]
+            if reader.of(text).ranks and not (
+                reader.lexicon.own("columns", text) or pattern("part_of_use").search(text)
+            ):
+                labels.setdefault(tuple(texts[index] for texts in keys), {})[text] = None
+        for first, second, *_ in (texts for texts in labels.values() if len(texts) > 1):
+            details = {"name": "quantity", "source_column": first, "other": second, "line": toml_line(second, "ignore")}
+            return [Doubt("missing_column.rivals", details, "measure")]
+    return []
+
+
 def place_of(body: Body, values: Mapping[int, str], columns: list[Column]) -> Place | None:
     """The place that gives each line its value: one text, or a column whose labels mean them."""
     if len(set(values.values())) == 1:

@@ -32,6 +32,11 @@ def product_meanings(body: Body, reader: Headings, *, is_cross: bool) -> dict[st
     report(body, "spec_assumption.grade", [lines[text][0] for text in grades], column.at)
     fuels |= grades | {text: fuel for text in charges if (fuel := lexicon.fuel_in(text))}
     meanings = dict(grades)
+    for text in unknown:  # a return may say why
+        cells = (body.lines[index].cells[body.figures[0].at] for index in lines[text] if body.figures)
+        is_return = body.figures and all((body.figures[0].number(cell) or 0) < 0 for cell in cells)
+        if is_return and (fuel := lexicon.fuel_in(text)) and fuel in fuels.values():
+            meanings[text] = fuel
     gases = {fuel for text in lines if is_gas(fuel := lexicon.fuel_in(text) or "")}
     for text in unknown if len(gases) == 1 else ():  # ガス代 is the cost of the table's one gas
         if reader.of(text).ranks and pattern("gas").search(text) and not lexicon.fuel_in(text):

@@ -83,7 +83,8 @@ def _is_title(line: Line, reader: Headings) -> bool:
     """Not a month that has no figure yet, nor a note under the table above."""
     if line.figures or len(line.texts) > 6 or pattern("note").search(line.texts[0]):
         return False
-    when = reader.of(line.texts[0]).when
+    label = reader.of(line.texts[0])
+    when = None if label.furnace or label.site else label.when
     return not (when and when.month and not when.year) and (len(line.texts) <= 3 or is_pairs(line, reader))
 
 
@@ -101,6 +102,10 @@ def _score(lines: Sequence[Line], at: int, reader: Headings) -> float:
     if len(line.texts) == 1 and len(line.cells) > 2 and reader.has_periods:
         return 0
     if len(line.figures) * 4 >= max(len(line.texts) - 3, 1) or is_pairs(line, reader):
+        return 0
+    beside = (other for other in lines[max(at - 1, 0) : at + 2] if abs(other.row - line.row) == 1)
+    is_in_form = len(line.texts) == 2 and not (at + 1 < len(lines) and lines[at + 1].figures)
+    if is_in_form and any(is_pairs(other, reader) for other in beside):  # one more label and its value
         return 0
     headings, columns = headings_in(line, reader), _figure_columns(lines, at, reader)
     named = len({h.ranks[0][0] for h in headings if h.ranks and (h.ranks[0][1] != CUE or len(line.texts) > 1)})

@@ -6,7 +6,7 @@ from functools import cache
 
 from fuelswitch.pipelines.ingest.apply.cells import row_fates
 from fuelswitch.pipelines.ingest.containers.grid import Grid
-from fuelswitch.pipelines.ingest.lexicon import Lexicon
+from fuelswitch.pipelines.ingest.lexicon import Lexicon, pattern
 from fuelswitch.pipelines.ingest.propose.arithmetic import is_close
 from fuelswitch.pipelines.ingest.recipes.proposal import Proposal
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS, Place, Span, TableRecipe
@@ -97,12 +97,16 @@ def copies(tables: Sequence[tuple[Proposal, Grid]]) -> Iterator[tuple[int, int, 
 
 
 def lookalikes(tables: Sequence[Proposal]) -> Iterator[tuple[int, int]]:
-    """Each table of bare figures that has the very furnaces, fuels and times of one before it, and that one."""
+    """Each table that has the very furnaces, fuels and times of one before it, and that one.
+
+    Lists say what their figures are, and so may add up from different sheets, as may those of named meters or tanks.
+    """
     seen: dict[object, int] = {}
     for at, found in enumerate(tables):
         table = found.table
-        if table.values and len(found.times) > 2 and found.subjects and "measure" not in table.fields:
-            first = seen.setdefault((found.subjects, found.times, table.fields.get("meter_id")), at)
+        is_bare = table.values and not pattern("part_of_use").search(table.sheet or "")
+        if len(found.times) > 2 and found.subjects and not table.fields.keys() & {"measure", "meter_id", "invoice_id"}:
+            first = seen.setdefault((found.subjects, found.times, None if is_bare else table.sheet), at)
             if (tables[first].table.sheet, tables[first].table.rows) != (table.sheet, table.rows):
                 yield at, first
 

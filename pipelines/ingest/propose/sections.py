@@ -53,11 +53,12 @@ def is_heading_total(body: list[Line], index: int, reader: Headings) -> bool:
         return False
     if len(line.figures) + 1 < sum(map(bool, line.cells)) or not (kind := _kind(line.cells[at], reader)):
         return False
-    column, total = line.figures[-1], 0.0
-    for other in body[index + 1 : index + 40]:
-        if _kind(other.texts[0], reader) in (kind, None) or _kind(other.cells[at], reader) == kind:
+    column, total, below = line.figures[-1], 0.0, body[index + 1 : index + 40]
+    for other in below:
+        if (other_kind := _kind(other.texts[0], reader)) in (kind, None) or _kind(other.cells[at], reader) == kind:
             return False
-        total += number(other.cells[column]) or 0
+        is_part = other_kind != "month" or _kind(below[0].texts[0], reader) != "quarter"
+        total += is_part * (number(other.cells[column]) or 0)
         if total and is_close(total, number(line.cells[column]) or 0):
             return True
     return False
@@ -65,8 +66,9 @@ def is_heading_total(body: list[Line], index: int, reader: Headings) -> bool:
 
 def _kind(text: str, reader: Headings) -> str | None:
     label = reader.of(text) if len(text) == 4 or not reader.is_figure(text) else Heading()
-    kinds = {"month": label.when and label.when.month, "year": label.when, "furnace": label.furnace}
-    return next((kind for kind, said in (kinds | {"fuel": label.fuel, "site": label.site}).items() if said), None)
+    if when := label.when:
+        return "month" if when.month else "quarter" if when.part else "year"
+    return "furnace" if label.furnace else "fuel" if label.fuel else "site" if label.site else None
 
 
 def _is_caption(line: Line, labels: Labels, reader: Headings) -> bool:
@@ -97,7 +99,10 @@ def with_caption(stated: Mapping[str, str], captions: list[Line], reader: Headin
         text = plain(line.texts[0])
         name = pattern("caption").sub("", text).strip(" 】]>)")
         is_total = (reader.of(name).is_total and len(name.split()) < 6) or pattern("whole").search(name)
-        if any(key in said for key in ("titled_fuel", "fuel")):
+        has_fuel = any(key in said for key in ("titled_fuel", "fuel"))
+        # A fuel that was named with one furnace is not known to be the next one's.
+        if has_fuel or ("furnace_id" in said and result.get("fuel_from") == "furnace"):
+            result["fuel_from"] = "furnace" if "furnace_id" in said else "caption"
             for key in ("fuel", "titled_fuel", *(["unit"] if result.get("unit_from") == "caption" else [])):
                 result.pop(key, None)
         if "measure" in said or ("furnace_id" in said and result.get("measure_from") == "furnace"):

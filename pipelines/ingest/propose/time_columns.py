@@ -41,6 +41,12 @@ def kind_of_times(column: Column, reader: Headings) -> str | None:
 
 def settle_times(fields: dict[str, Column], columns: list[Column], reader: Headings) -> None:
     """Keep the time columns that say most, and take one by its values where the headers name none."""
+    ends = (column for column in columns if pattern("quarter_end").search(column.heading.text))
+    if last_days := next((column for column in ends if kind_of_times(column, reader) == "date"), None):
+        for name in TIME_FIELDS:  # a plant's own quarters may not be the portfolio's
+            fields.pop(name, None)
+        fields["period"] = last_days
+        return
     if "period" in fields and (end := _other_end(fields["period"], columns, reader)):
         fields["period_start"], fields["period_end"] = fields.pop("period"), end
     if "year" in fields and pattern("calendar").search(fields["year"].heading.text):
@@ -99,9 +105,9 @@ def _is_month_of_use(column: Column, date: Column, reader: Headings) -> bool:
 
 
 def _finer_name(kind: str, column: Column, reader: Headings) -> str:
-    """A spreadsheet stores a month as its first day."""
+    """A spreadsheet stores a month as its first day. A meter is read on it."""
     is_monthly = kind == "date" and len(column.counts) > 2 and column.share(lambda text: text.endswith("-01")) > 0.9
-    return "month" if is_monthly else kind
+    return "month" if is_monthly and not pattern("read_date").search(column.heading.text) else kind
 
 
 def _take_times_by_values(fields: dict[str, Column], columns: list[Column], reader: Headings) -> None:
