@@ -91,6 +91,11 @@ _SIZES = {
 }
 
 
+def units_per(unit: str, other: str) -> float | None:
+    """How many of `other` one `unit` is, if both measure the same."""
+    return next((sizes[unit] / sizes[other] for sizes in _SIZES.values() if unit in sizes and other in sizes), None)
+
+
 def measure_of(unit: pl.Expr) -> pl.Expr:
     """What a unit measures, named by its metric unit: kL, t, thousand Nm3 or GJ."""
     measures = {name: measure for measure, sizes in _SIZES.items() for name in sizes}

@@ -68,12 +68,13 @@ def _counts_by_file(rows: pl.DataFrame) -> pl.DataFrame:
         above=is_above.sum(),
     )
     files = files.with_columns(above=pl.min_horizontal(above, negatives))
-    # A later file than the credit note's holds the new bill, if an earlier one holds the old.
+    # A later file than the credit note's holds the new bill, if an earlier one holds the old and the note's has none.
     is_earlier = (negatives == 0) & (pl.col("source") < pl.when(negatives > 0).then("source").max().over("mirror"))
-    files = files.with_columns(is_earlier=is_earlier.fill_null(False)).with_columns(
-        holds_original=(negatives == 0) & (pl.col("is_earlier") | ~pl.col("is_earlier").any().over("mirror"))
-    )
     is_rebilled = pl.col("bills_in_file") > above
+    may_be_new = pl.col("is_earlier").any().over("mirror") & ~((negatives > 0) & is_rebilled).any().over("mirror")
+    files = files.with_columns(is_earlier=is_earlier.fill_null(False)).with_columns(
+        holds_original=(negatives == 0) & (pl.col("is_earlier") | ~may_be_new)
+    )
     wanted = pl.when(is_rebilled).then(negatives).otherwise(negatives - above).max().over("mirror")
     available = pl.when("holds_original").then(positives).otherwise(0).max().over("mirror")
     elsewhere = pl.min_horizontal(negatives - above, available)

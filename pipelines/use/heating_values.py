@@ -11,6 +11,8 @@ from fuelswitch.schemas.use import step_contract
 
 # Of the usual heating value. Wet biomass and lean process gases lie within; a slip of the unit does not.
 _BELIEVABLE = (0.2, 3.0)
+# Its kWh or Mcal, taken for MJ, lie below.
+_LEAST_OF_MAINS_GAS = 0.4
 _BELIEVABLE_GJ = (0.1, 200.0)
 _SMALL_UNITS = ("m3", "Nm3", "m3_satp", "kg", "L")
 
@@ -34,8 +36,9 @@ def take_heating_values(rows: pl.DataFrame, batch: Batch) -> Changes:
         size *= pl.when(fuel == "lpg", unit.is_in(INVOICED)).then(scale).otherwise(1)
     stated = rows.filter(value.is_not_null(), measure_of(unit) != HEAT, pl.col("unit") != "MWh")
     own = pl.col("own_hhv")
+    least = pl.when(fuel.str.contains("^(city|natural)_gas")).then(_LEAST_OF_MAINS_GAS).otherwise(_BELIEVABLE[0])
     is_believable = pl.coalesce(
-        (own / pl.col("hhv_gj_per_unit")).is_between(*_BELIEVABLE), own.is_between(*_BELIEVABLE_GJ), False
+        (own / pl.col("hhv_gj_per_unit")).is_between(least, _BELIEVABLE[1]), own.is_between(*_BELIEVABLE_GJ), False
     )
     # Bills state MJ per m3, kg or L, and no fuel has a GJ in so little.
     is_in_mj = batch.of_row("heating_value_unit").is_null() & unit.is_in(_SMALL_UNITS) & (value > 1)

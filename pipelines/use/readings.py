@@ -19,7 +19,9 @@ def use_from_readings(rows: pl.DataFrame, batch: Batch) -> Changes:
     rows = rows.with_columns(map(batch.of_row, _WRITTEN)).filter(_READING.is_not_null())
     # Overlapping exports hold the same reading. A copy gets its original's use, and the step of repeats drops it.
     same = [*_METER, "period_end", "meter_reading"]
-    is_copy = pl.col("source") != pl.col("source").first().over(same)
+    # So does another line of the same bill, which the step of bill lines then counts once.
+    origin = pl.struct("source", batch.of_row("charge_type"))
+    is_copy = origin != origin.first().over(same)
     copies = rows.with_columns(related_row=pl.col("row").first().over(same)).filter(is_copy)
     read = _with_reading_before(rows.filter(~is_copy))
 

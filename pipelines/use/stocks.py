@@ -33,7 +33,12 @@ def use_from_stocks(rows: pl.DataFrame, batch: Batch) -> Changes:
     )
     # Beside issues on other rows, the change of stock is not this row's use.
     worked_out = pl.when(~pl.col("has_other_issues")).then((opening + receipts.fill_null(0) - closing).round(6))
-    rows = _with_neighbours_stocks(rows.filter(is_stock_row | is_receipt)).with_columns(by_stock=worked_out)
+    # Each of a month's deliveries may repeat the month's stocks, which change once.
+    is_first = pl.struct(*_TANK, "slot", "source", "opening_stock", "closing_stock").is_first_distinct()
+    is_repeat = ~is_first & (opening != closing).fill_null(False) & used.is_null() & receipts.is_not_null()
+    rows = rows.with_columns(is_repeat=is_repeat)
+    rows = _with_neighbours_stocks(rows.filter(is_stock_row | is_receipt))
+    rows = rows.with_columns(by_stock=pl.when("is_repeat").then(receipts).otherwise(worked_out))
 
     by_stock = pl.col("by_stock")
     use = pl.coalesce(used, by_stock, pl.when(is_receipt).then(0.0))

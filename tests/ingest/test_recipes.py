@@ -230,3 +230,32 @@ def test_the_further_columns_of_a_bill(read, columns, cells, seen, expected):
 def test_a_total_that_is_not_the_sum_is_reported(read):
     text = "month,fuel,quantity (kL)\n2025-04,灯油,10\n2025-05,灯油,20\nTotal,,{}\n"
     assert (read(text.format(30)).keys, read(text.format(45)).keys) == ([], ["total_mismatch"])
+
+
+OWN_TABLE = """files = "purchases/*"
+[[tables]]
+month = { column = "A" }
+quantity = { column = "B" }
+fuel = "diesel"
+unit = "L"
+"""
+OWN_ROWS = ["When,X,金額(税込),Off,ID", "2024-04,10,1100,110,Actual", "2024-04,12,1320,0,Budget"]
+
+
+@pytest.mark.parametrize(
+    ("line", "key"),
+    [
+        ('drop = { Z = ["Budget"] }', "missing_column.recipe_header"),
+        ('amount = { column = "Z" }', "missing_column.recipe_header"),
+        ('drop = { E = ["Budgt"] }', "not_read.recipe_word"),
+        ('currency = "bath"', "bad_value.recipe_word"),
+        ('tax_basis = "incl"', "bad_value.recipe_word"),
+    ],
+)
+def test_what_would_have_no_effect_is_reported(plant, line, key):
+    assert key in plant(OWN_ROWS, OWN_TABLE + line, may_ask=True).keys
+
+
+def test_parts_have_their_factors_and_keep_their_header_s_tax(plant):
+    lines = 'amount = { column = ["C", "D"], times = [1, -1] }\ndrop = { ID = ["Budget"] }'
+    assert plant(OWN_ROWS, OWN_TABLE + lines).good("quantity", "amount") == [(10, 900)]

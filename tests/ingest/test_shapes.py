@@ -136,9 +136,10 @@ def test_look_alike_columns_and_units_in_headers(read, header, amount):
 
 
 def test_two_columns_that_could_both_be_the_quantity(read):
-    text = "燃料,購入量,使用量,単位\n灯油,5,4,L\n"
+    text = "燃料,数量,使用量,単位\n灯油,5,4,L\n"
     assert '"使用量" = "ignore"' in read(text).message
     assert read(text, '[columns]\n"使用量" = "ignore"').good("quantity") == [5]
+    assert read(text.replace("数量", "購入量")).good("quantity", "used_quantity") == [(5, 4)]
 
 
 @pytest.mark.parametrize(

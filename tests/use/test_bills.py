@@ -57,6 +57,7 @@ SAME_AS_PLAIN = {
     "total alone": line("ご請求額", 10_000, 1_000_000),
     "amount in the total": line("Usage", 10_000, "") + line("Amount payable", "", 1_000_000),
     "arrears": line("Usage", 10_000, 1_000_000) + line("Previous balance", "", 1_000_000),
+    "brought forward": line("従量料金", 10_000, 1_000_000) + line("前月繰越", "", 1_100_000),
     "a duty": line("Usage", 10_000, 900_000) + line("Climate Change Levy", 10_000, 100_000) + line("VAT", "", 200_000),
     "a remark": line("4月分 消費税込", 10_000, 1_000_000),
     "price and fixed part": monthly(10_000, unit_price=95, price_unit="円/Nm3", fixed_amount=50_000),
@@ -85,6 +86,7 @@ OTHERS = {
     "falling use": bill(20_000, BASE[:24]) + bill(5000, BASE[24:]) + line("", "", 100_000),
     "rebilled": bill() + REBILLED,
     "rebilled in a full export": bill() + bill(file="b") + REBILLED,
+    "rebilled between exports": bill() + REBILLED + bill(file="c"),
     "no rate": monthly(10_000, amount=8000, amount_currency="THB"),
     "no rate for a charge": bill() + monthly("", NO_FUEL, amount=800, amount_currency="THB"),
     "negative price": monthly(10_000, unit_price=-100, price_unit="円/Nm3"),
@@ -159,7 +161,7 @@ def test_fixed_charges_do_not_grow_with_quantity(sites):
     assert sites.baseline("price and fixed part", "fixed_cost") == approx(600_000)
 
 
-@pytest.mark.parametrize("site", ["rebilled", "rebilled in a full export"])
+@pytest.mark.parametrize("site", ["rebilled", "rebilled in a full export", "rebilled between exports"])
 def test_a_cancelled_bill_gives_way_to_the_new_one(site, sites):
     assert sites.baseline(site) == approx(119)
     assert set(sites.codes(site)) <= {"duplicate_dropped"}

@@ -40,6 +40,9 @@ METERS = {
     "newest first": readings()[::-1],
     "multiplier": readings(5000, 1000, meter_multiplier=10),
     "with previous": WITH_PREVIOUS,
+    "on two lines of a bill": [
+        row | {"charge_type": name} for row in WITH_PREVIOUS for name in ("Usage", "Distribution")
+    ],
     "by month": [{"month": str(row.pop("date"))[:7]} | row for row in readings()],
     "replaced": REPLACED,
     "replaced, newest first": REPLACED[::-1],
@@ -51,6 +54,11 @@ METERS = {
 TANKS = {
     "stocks": tank(),
     "stated": tank(used_quantity=10),
+    "repeated on each load": [
+        row | {"quantity": part * row["quantity"], "amount": part * row["amount"]}
+        for row in tank()
+        for part in ((0.6, 0.4) if row["quantity"] else (1,))
+    ],
     "closing only": [{"month": "2023-03", **OIL, "quantity": "", "closing_stock": 20}, *tank(opening_stock=None)],
     "unit price": tank(amount=None, unit_price=90, price_unit="円/L"),
     "dips beside loads": [

@@ -75,7 +75,7 @@ class RowTime:
         start = self.lexicon.settings.fiscal_year_start_month
         if when.year is None:
             year = self._year_around(name)
-            is_fiscal, first = year.is_fiscal, self.first_month
+            is_fiscal, first = year.is_fiscal, 0 if "calendar_year" in self.cells else self.first_month
             if not year.year or not when.month:
                 raise BadTime(name, "bad_date.no_year")
             if first and is_fiscal and first < start <= when.month:  # January to December of an April year

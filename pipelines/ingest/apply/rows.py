@@ -5,7 +5,7 @@ import polars as pl
 from pandera.errors import SchemaErrors
 
 from fuelswitch.pipelines.ingest.apply import words
-from fuelswitch.pipelines.ingest.apply.block import Block
+from fuelswitch.pipelines.ingest.apply.block import Block, Origin
 from fuelswitch.pipelines.ingest.apply.faults import Faults, findings_of
 from fuelswitch.pipelines.ingest.apply.measures import IN_UNIT, checked_number, parse_unit
 from fuelswitch.pipelines.ingest.apply.money import PRICE_UNITS, parse_money, without_tax
@@ -14,7 +14,7 @@ from fuelswitch.pipelines.ingest.apply.periods import parse_periods, parse_time
 from fuelswitch.pipelines.ingest.apply.rates import in_own_unit, rates_in
 from fuelswitch.pipelines.ingest.context import NUMERIC, Context
 from fuelswitch.pipelines.ingest.lexicon import is_blank, plain
-from fuelswitch.pipelines.ingest.recipes.recipe import IGNORE, NO_UNIT, QUANTITY_FIELDS, TIME_FIELDS
+from fuelswitch.pipelines.ingest.recipes.recipe import IGNORE, NO_UNIT, QUANTITY_FIELDS, TIME_FIELDS, Place
 from fuelswitch.pipelines.ingest.table import row_schema
 from fuelswitch.pipelines.ingest.values.rate_units import Rate, rate_of
 from fuelswitch.schemas.contract import validate
@@ -95,7 +95,8 @@ def _figures(block: Block, names: list[str], context: Context, faults: Faults) -
     rates = rates_in(block, context)
     signs = {origin.table.sign for origin in block.origins}
     for name in names:
-        found = [checked_number(part, numbers[part], context, faults) for part in parts if part.split("+")[0] == name]
+        own = (part for part in parts if part.split("+")[0] == name)
+        found = [_multiplied(block, part, checked_number(part, numbers[part], context, faults)) for part in own]
         value = found[0]
         if len(found) > 1:
             each = [pl.lit(part) for part in found]
@@ -119,6 +120,17 @@ def _figures(block: Block, names: list[str], context: Context, faults: Faults) -
         per_size = pl.when(values["price_unit"].is_null()).then(pl.lit(size)).otherwise(1.0)
         values["unit_price"] = values["unit_price"] / block.column(per_size)
     return values | without_tax(block, values, context)
+
+
+def _multiplied(block: Block, part: str, values: pl.Series) -> pl.Series:
+    name, _, nth = part.partition("+")
+
+    def factor(origin: Origin) -> float:
+        times = origin.table.fields.get(name, Place()).times
+        return times[int(nth or 0)] if times else 1
+
+    is_plain = all(factor(origin) == 1 for origin in block.origins)
+    return values if is_plain else values * block.column(block.spread(factor, pl.Float64))
 
 
 def _heating_value(block: Block, value: pl.Series, context: Context) -> dict[str, pl.Series]:
@@ -152,7 +164,8 @@ def _apply_purchase_rules(block: Block, rows: pl.DataFrame, faults: Faults) -> p
             is_charge &= block.mapped("unit", is_blank, pl.Boolean).fill_null(True)
             is_charge |= (block.cells["unit"] == NO_UNIT).fill_null(False)
         is_charge = is_charge & has_amount & block.has("quantity") & ~faults.rows(rows.height, "quantity", "unit")
-        faults.add(quantity.is_null() & ~is_charge, "quantity", "missing_value.blank")
+        figure = next(filter(block.has, QUANTITY_FIELDS), "quantity")
+        faults.add(quantity.is_null() & ~is_charge, figure, "missing_value.blank")
         lacks_unit = quantity.is_not_null() & rows["unit"].is_null() & ~is_charge
         if lacks_unit.any():  # a zero needs no unit, so it takes that of its fuel's other rows
             usual = pl.col("unit").drop_nulls().first().over("source", "fuel")

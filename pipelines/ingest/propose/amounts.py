@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
-from fuelswitch.pipelines.ingest.propose.arithmetic import includes, is_product, is_sum, is_taxed_copy
+from fuelswitch.pipelines.ingest.propose.arithmetic import includes, is_far_from_sum, is_product, is_sum, is_taxed_copy
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Headings
+from fuelswitch.pipelines.ingest.terms.charges import charge_kind
 
 
 class Cost(NamedTuple):
@@ -15,6 +16,8 @@ class Cost(NamedTuple):
     columns: list[Column]
     includes_tax: bool | None = None
     rivals: tuple[Column, Column] | None = None
+    # It is a total that the parts beside it do not come to, with or without tax.
+    is_unproved: bool = False
 
 
 def cost_of(
@@ -22,7 +25,7 @@ def cost_of(
 ) -> Cost:
     """`found` has each figure's candidates with their ranks, and `chosen` the figures that are settled."""
     fixed, tax = chosen.get("fixed_amount", []), chosen.get("tax_amount", [])
-    parts = [column for _, column in found.get("amount_part", ()) if not _is_positive_discount(column)]
+    parts = sorted((column for _, column in found.get("amount_part", ())), key=lambda column: sign_of(column) < 0)
     ranks = {
         column: USUAL_WORD if USUAL_WORD <= rank < WEAK_WORD // 4 else rank for rank, column in found.get("amount", ())
     }
@@ -39,9 +42,9 @@ def cost_of(
                 del ranks[column]
             elif pieces or len(others) > 1:
                 sums = [*([[other, *pieces] for other in others] if pieces else []), [*others, *pieces], pieces]
-                if any(len(each) > 1 and is_sum(column, each) for each in sums):
+                if any(len(each) > 1 and _adds_up(column, each) for each in sums):
                     return Cost([column], column.heading.includes_tax)
-                if tax and (each := next((each for each in sums if each and is_sum(column, [*each, *tax])), None)):
+                if tax and (each := next((each for each in sums if each and _adds_up(column, [*each, *tax])), None)):
                     return Cost(each, False)
 
     nets = [net for net in ranks if any(is_taxed_copy(gross, net) for gross in ranks if gross is not net)]
@@ -62,19 +65,27 @@ def cost_of(
     # `Gas cost` beside a standing charge is the rest of the bill, and `Amount` all of it.
     is_taxed_alone = bool(tax) and includes(best, tax[0], reader.lexicon.settings.tax_rate_pct) is not None
     is_variable |= ranks[best] == CUE and not is_taxed_alone and not pattern("grand_sum").search(best.heading.text)
-    added = (
-        [*(part for part in parts if not _is_main(part)), *fixed] if is_variable and not best.heading.is_total else []
-    )
-    return Cost([best, *added], _is_taxed(best, ranks, tax, reader), (best, rest[0]) if is_rival else None)
+    side = [part for part in parts if not _is_main(part)]
+    # 燃料代 is the fuel's own, and its freight is not in it.
+    freight = [part for part in side if charge_kind(best.heading.text) == "supply" and sign_of(part) > 0]
+    freight = [part for part in freight if charge_kind(part.heading.text) == "network"]
+    added = [] if best.heading.is_total else [*side, *fixed] if is_variable else freight
+    is_unproved = not is_variable and any(map(_is_main, parts)) and is_far_from_sum(best, [*parts, *fixed])
+    return Cost([best, *added], _is_taxed(best, ranks, tax, reader), (best, rest[0]) if is_rival else None, is_unproved)
 
 
 def _is_main(part: Column) -> bool:
     return not pattern("side_charge").search(plain(part.heading.text))
 
 
-def _is_positive_discount(part: Column) -> bool:
-    """It would have to be taken off, and parts add up."""
-    return bool(pattern("discount").search(part.heading.text)) and any((number or 0) > 0 for number in part.numbers)
+def sign_of(part: Column) -> int:
+    """-1 for a discount that is written as a positive number."""
+    is_discount = pattern("discount").search(part.heading.text) and not pattern("adjusted").search(part.heading.text)
+    return -1 if is_discount and sum(number or 0 for number in part.numbers) > 0 else 1
+
+
+def _adds_up(total: Column, parts: Sequence[Column]) -> bool:
+    return is_sum(total, parts, [sign_of(part) for part in parts])
 
 
 def _is_taxed(amount: Column, others: Mapping[Column, int], tax: Sequence[Column], reader: Headings) -> bool | None:

@@ -1,6 +1,7 @@
 """Sums and products among columns, which tell them apart where their headers do not."""
 
 from collections.abc import Callable, Sequence
+from operator import mul
 from statistics import median
 
 from fuelswitch.pipelines.ingest.propose.columns import Column
@@ -18,8 +19,14 @@ def _mostly(target: Column, inputs: Sequence[Column], test: Callable[..., bool])
     return bool(results) and sum(results) >= 0.8 * len(results)
 
 
-def is_sum(total: Column, parts: Sequence[Column]) -> bool:
-    return bool(parts) and _mostly(total, parts, lambda value, *each: is_close(value, sum(each)))
+def is_sum(total: Column, parts: Sequence[Column], signs: Sequence[int] = ()) -> bool:
+    signs = signs or [1] * len(parts)
+    return bool(parts) and _mostly(total, parts, lambda value, *each: is_close(value, sum(map(mul, each, signs))))
+
+
+def is_far_from_sum(total: Column, parts: Sequence[Column]) -> bool:
+    """Whether neither a tax nor a discount would explain the difference."""
+    return _mostly(total, parts, lambda value, *each: not 0.7 <= sum(each) / value <= 1.3)
 
 
 def is_product(amount: Column, quantity: Column, price: Column, factor: float = 1) -> bool:

@@ -1,13 +1,14 @@
 """A user's tables, completed: what a recipe leaves out is proposed, in the light of what it says."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import fields as dataclass_fields
 from dataclasses import replace
 
 from fuelswitch.pipelines.ingest.apply.cells import value_columns
-from fuelswitch.pipelines.ingest.apply.places import cell_at, filled
+from fuelswitch.pipelines.ingest.apply.places import cell_at, filled, matcher
 from fuelswitch.pipelines.ingest.containers.grid import Row, cell_name
-from fuelswitch.pipelines.ingest.lexicon import plain
+from fuelswitch.pipelines.ingest.lexicon import meanings, plain
 from fuelswitch.pipelines.ingest.propose.figures import figures_named
 from fuelswitch.pipelines.ingest.propose.given import Needs, given_for
 from fuelswitch.pipelines.ingest.propose.headings import Headings
@@ -72,8 +73,11 @@ def _overlap(a: Span | None, b: Span | None) -> bool:
     return not a or not b or ((a.last is None or b.first <= a.last) and (b.last is None or a.first <= b.last))
 
 
-def _with_columns(table: TableRecipe, head: Sequence[Row], headers: Sequence[str], doubts: list[Doubt]) -> TableRecipe:
+def _with_columns(
+    table: TableRecipe, head: Sequence[Row], headers: Sequence[str], doubts: list[Doubt], reader: Headings
+) -> TableRecipe:
     """The table with a column in place of each header's text, after a check of what it expects."""
+    width = len(head[0]) if head else 0
     above = head[: table.rows.first] if table.rows and table.rows.first else head
     known = {
         fold(text): at
@@ -87,11 +91,23 @@ def _with_columns(table: TableRecipe, head: Sequence[Row], headers: Sequence[str
             names = [text for text in headers if text] or [text for row in above[:10] for text in row if text]
             details = {"source_column": header, "near": nearest(header, names) or ", ".join(names[:12]) or "-"}
             doubts.append(Doubt("missing_column.recipe_header", details, field))
-        return known.get(fold(header), len(head[0]) if head else 0)
+        return known.get(fold(header), width)
 
     def matches(found: tuple[Match, ...]) -> tuple[Match, ...]:
-        return tuple(Match(match.texts, column(match.header)) if match.header else match for match in found)
+        # Beyond the sheet, ID is a header and no column's letters.
+        named = (
+            Match(m.texts, header=letters(m.column)) if (m.column or 0) >= width > 0 and m.column else m for m in found
+        )
+        placed = tuple(Match(match.texts, column(match.header)) if match.header else match for match in named)
+        doubts.extend(doubt for match in placed for doubt in _misspelt(match, head))
+        return placed
 
+    for name, place in table.fields.items():
+        for at in (at for at in place.columns if at >= width > 0):
+            details = {"source_column": letters(at), "near": f"A … {letters(width - 1)}"}
+            doubts.append(Doubt("missing_column.recipe_header", details, name))
+
+    doubts += _unknown_words(table, reader)
     for (row, at), text in table.expect:
         if fold(found := cell_at(head, row, at)) != fold(text):
             doubts.append(
@@ -105,6 +121,29 @@ def _with_columns(table: TableRecipe, head: Sequence[Row], headers: Sequence[str
     return replace(
         table, fields=fields, keep=matches(table.keep), drop=matches(table.drop), totals=matches(table.totals)
     )
+
+
+def _unknown_words(table: TableRecipe, reader: Headings) -> Iterator[Doubt]:
+    """The engine passes over a word for money or tax that it does not know, as it must in a column of remarks."""
+    for name, word in ((name, place.text) for name, place in table.fields.items() if place.text):
+        if name.endswith("tax_basis") and fold(word) not in meanings("words", "tax"):
+            example = '"included", "excluded"'
+        elif name in ("currency", "amount_unit") and not (reader.lexicon.money(word) or re.fullmatch("[A-Z]{3}", word)):
+            example = '"JPY", "千円", "thousand USD"'
+        else:
+            continue
+        yield Doubt("bad_value.recipe_word", {"name": name, "word": word, "example": example})
+
+
+def _misspelt(match: Match, head: Sequence[Row]) -> Iterator[Doubt]:
+    """A word that no row has may just not have come yet, unless a row has nearly that word."""
+    texts = {cell_at(head, row, match.column) for row in range(len(head))} if match.column is not None else set()
+    others = [text for text in texts if text and not matcher(match.texts)(text)]
+    for word in (
+        word for word in match.texts if not any(map(matcher([word]), texts)) and not re.search("[0-9*]", word)
+    ):
+        if near := nearest(word, others, cutoff=0.85):
+            yield Doubt("not_read.recipe_word", {"word": word, "near": near})
 
 
 def _merged(own: TableRecipe, base: TableRecipe, taken: dict[str, Place]) -> TableRecipe:
@@ -145,7 +184,7 @@ def _amended(table: TableRecipe, found: Proposal, head: Sequence[Row], reader: H
     if not _overlap(table.rows, found.table.rows):
         return found
     doubts: list[Doubt] = []
-    own = _with_columns(table, head, found.headers, doubts)
+    own = _with_columns(table, head, found.headers, doubts, reader)
     merged = _with_measures(_merged(own, found.table, _left_open(own, found.table)), head, reader)
     merged = replace(merged, expect=(*found.table.expect, *own.expect))
     if (
@@ -173,7 +212,7 @@ def _outright(
     doubts: list[Doubt] = []
     near = [found for found in proposed if _overlap(table.rows, found.table.rows)]
     headers = near[0].headers if near and near[0].table.header_row is not None else ()
-    own = _with_columns(table, head, headers, doubts)
+    own = _with_columns(table, head, headers, doubts, reader)
     figures = _figure_columns(own, head)
     alike = [found for found in near if figures & _figure_columns(found.table, head)]
     base = max(alike or near, key=lambda found: found.table.fields == own.fields, default=None)
@@ -181,12 +220,9 @@ def _outright(
     if base and (own.rows is None or len({found.table.rows for found in alike or near}) == 1):
         taken = _left_open(own, base.table)
         if not alike or bool(own.values) != bool(base.table.values):  # its figures are not the user's
-            taken = {
-                name: place
-                for name, place in taken.items()
-                if place.row is None and name in ("site_id", "furnace_id", "fuel", "unit", *TIME_FIELDS)
-            }
-            taken = {name: found for name, found in taken.items() if found.columns}
+            is_list = len(near) == 1 and not (own.values or base.table.values)
+            shared = {"site_id", "furnace_id", "fuel", "unit", *TIME_FIELDS, *["amount"] * is_list}
+            taken = {name: found for name, found in taken.items() if name in shared and found.columns}
         kept = replace(base.table, values=(), expect=(), scale=1, sign=1, skip_blanks=False)
         is_same = own.rows in (None, base.table.rows)
         own = _merged(own, kept if is_same and alike else replace(kept, drop_rows=(), total_rows=()), taken)
@@ -216,6 +252,11 @@ def _outright(
     amounts = [headers[at] for at in own.fields.get("amount", Place()).columns if at < len(headers)]
     if amounts and (money := reader.of(amounts[0]).money):
         given.setdefault("amount_unit", money)
+    if amounts and "tax_basis" not in names and (is_taxed := reader.of(amounts[0]).includes_tax) is not None:
+        given["amount_tax_basis"] = "included" if is_taxed else "excluded"
+    for row in {place.row for place in own.fields.values() if place.row is not None and not own.drop}:
+        sums = tuple(text for at in value_columns(head, own) if reader.of(text := cell_at(head, row, at)).is_total)
+        own = replace(own, drop=(*own.drop, Match(sums, row=row))) if sums else own
     own = replace(own, sheet=place.sheet, fields={name: Place(text) for name, text in given.items()} | dict(own.fields))
     return Proposal(
         _with_measures(own, outline.grid.rows if "measure" in names else head, reader),

@@ -7,6 +7,7 @@ from fuelswitch.pipelines.ingest.apply.money import PRICE_UNITS
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.body import Body
 from fuelswitch.pipelines.ingest.propose.columns import Column
+from fuelswitch.pipelines.ingest.propose.factors import factors_of
 from fuelswitch.pipelines.ingest.propose.figures import IN_UNIT
 from fuelswitch.pipelines.ingest.propose.headings import Heading, Headings
 from fuelswitch.pipelines.ingest.propose.heating_values import unit_of_gas_factor
@@ -100,13 +101,19 @@ def figure_fields(
     """The places of one record's figures and of what they are in, and the multiple in its quantity's header."""
     figures, lexicon = series.figures, reader.lexicon
     fields = {
-        name: Place(columns=tuple(c.at for c in columns), within=columns[0].is_described)
+        name: Place(
+            columns=tuple(c.at for c in columns),
+            within=columns[0].is_described,
+            times=factors_of(name, figures, reader),
+        )
         for name, columns in figures.columns.items()
     }
     texts: dict[str, str | None] = {}
-    for name, (column, *_) in figures.columns.items():
+    for name, (column, *_) in sorted(figures.columns.items(), key=lambda figure: figure[0] == "fixed_amount"):
         heading = column.heading
-        if reader.kinds[name] == "money" and name != "tax_amount":
+        if name == "fixed_amount":
+            texts["amount_unit"] = texts.get("amount_unit") or heading.money or stated.get("money")
+        elif reader.kinds[name] == "money" and name != "tax_amount":
             texts |= _money_fields(name, heading, figures.amount_includes_tax, body, stated, reader)
         elif name not in IN_UNIT and rate_of(name, heading.unknown_note or heading.unit, lexicon):
             texts[f"{name}_in"] = heading.unknown_note or heading.unit
@@ -160,12 +167,6 @@ def _money_fields(
         fields |= {unit_name: stated.get("price_unit")} if not said and not has_column else {}
     else:
         fields = {"amount_unit" if name == "amount" else f"{name}_in": heading.money or stated.get("money")}
-    if name == "fixed_amount":
-        return (
-            {"amount_unit": fields["fixed_amount_in"]}
-            if "amount" not in body.fields and fields["fixed_amount_in"]
-            else {}
-        )
     in_header = amount_includes_tax if name == "amount" else heading.includes_tax
     if in_header is None and "tax_basis" in body.fields:  # the rows say it, and a note only where they do not
         return fields | {"default_tax_basis": _noted_basis(name, stated)}

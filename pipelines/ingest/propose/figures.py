@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, permutations
 
+from fuelswitch.factor_db.units import units_per
 from fuelswitch.pipelines.ingest.context import NUMERIC
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.amounts import cost_of
@@ -117,6 +118,7 @@ def figures_of(
         if has_unit and unit and min((rank for rank, _ in found.get("quantity", ())), default=BY_UNIT) >= BY_UNIT:
             beside = [(CUE, column) for column in unnamed if column.at == unit.at - 1]  # a number and its unit
             found |= {"quantity": beside} if beside and not found.keys() & {"meter_reading"} else {}
+        _drop_other_measures(found, reader)
         settle_use(found, unnamed)
         if "quantity" in found and "amount" not in found:  # `Net` or `税抜` beside a quantity
             sums = [c for c in unnamed if c.heading.includes_tax is not None or c.heading.text.casefold() == "net"]
@@ -145,6 +147,18 @@ def _by_cells(column: Column, reader: Headings) -> list[tuple[str, int]]:
         return []
     label = next((found.label for text in list(column.counts)[:3] if (found := numeral(text)) and found.label), None)
     return [("quantity" if reader.lexicon.unit(label) else "amount", BY_UNIT)] if label and label != "%" else []
+
+
+def _drop_other_measures(found: Candidates, reader: Headings) -> None:
+    """Stocks in litres cannot be set against deliveries in tonnes, since no density is assumed."""
+
+    def units(name: str) -> set[str]:
+        sized = (reader.lexicon.sized_unit(column.heading.unit or "") for _, column in found.get(name, ()))
+        return {each.unit for each in sized if each}
+
+    for name in ("opening_stock", "closing_stock", "used_quantity") if (bought := units("quantity")) else ():
+        if any(not any(units_per(unit, other) for other in bought) for unit in units(name)):
+            del found[name]
 
 
 def _drop_unmoving_amounts(found: Candidates) -> None:
@@ -256,6 +270,8 @@ def _add_money(figures: Figures, found: Candidates, reader: Headings) -> None:
     cost = cost_of(found, columns, reader)
     if cost.columns:
         columns["amount"], figures.amount_includes_tax = cost.columns, cost.includes_tax
+    if cost.is_unproved:
+        figures.doubts.append(Doubt("total_mismatch.parts", {"source_column": cost.columns[0].heading.text}))
     if cost.rivals:
         figures.doubts.append(rivals("amount", *cost.rivals))
     if not cost.includes_tax:

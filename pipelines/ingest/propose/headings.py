@@ -110,6 +110,10 @@ class Headings:
         heading = self._by_words(text)
         if heading.unknown_name and (translated := self._in_one_language(text)):
             return translated
+        if heading.rank("tax_amount") and "%" in text and not re.search("[0-9]", text):  # `VAT %`, unlike `VAT 20%`
+            return replace(heading, ranks=(("tax_rate_pct", USUAL_WORD),), unknown_note=None)
+        if heading.rank("amount") and self.is_purchases and re.match(r"(?i)delivery\W+(charge|cost)", text):
+            return replace(heading, ranks=(("amount_part", CUE),))
         if heading.is_aside and heading.unknown_note and self.is_purchases and cue_in(text) == "heating_value":
             return replace(heading, is_aside=False, ranks=(("heating_value", CUE),))  # 熱量(MJ/m3), unlike 熱量(GJ)
         return self._by_cues(heading, text) if heading.unknown_name or heading.unknown_note else heading

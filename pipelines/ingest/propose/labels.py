@@ -48,6 +48,7 @@ def labels_of(columns: list[Column], reader: Headings) -> Labels:
             proved &= {"unit"}  # a list of names to the right of the table is not part of it
         for name in {*by_header, *proved}:
             is_refuted = name not in proved and proved and (name in ("fuel", "furnace_id", "site_id", "charge_type"))
+            is_refuted = is_refuted and not (name == "charge_type" and any(map(charge_kind, list(column.counts)[:30])))
             is_refuted = is_refuted or (
                 name not in proved and by_header[name] > OWN_WORD and _cannot_be(name, column, reader)
             )

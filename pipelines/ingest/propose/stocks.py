@@ -1,9 +1,10 @@
 """A tank's account among a record's columns: its stocks, what it received and what was used."""
 
+from dataclasses import replace
 from itertools import permutations
 
 from fuelswitch.pipelines.ingest.lexicon import pattern
-from fuelswitch.pipelines.ingest.propose.arithmetic import is_balanced, is_carried_over, is_running_balance
+from fuelswitch.pipelines.ingest.propose.arithmetic import is_balanced, is_carried_over, is_running_balance, is_sum
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, cue_in
 
@@ -42,17 +43,38 @@ def settle_use(found: Candidates, unnamed: list[Column]) -> None:
         used = [entry for entry in quantities if pattern("use_word").search(entry[1].heading.text) and entry[0]]
         if used and len(used) < len(quantities):
             found["quantity"], found["used_quantity"] = [entry for entry in quantities if entry not in used], used
-        elif used or not quantities:
+        elif used or (not quantities and min(rank for rank, _ in found.get("closing_stock", [(CUE, None)])) > OUR_NAME):
             found.pop("opening_stock", None), found.pop("closing_stock", None)
         elif "closing_stock" not in found:
             del found["opening_stock"]
+    elif len(flows := found.get("quantity", [])) == 2 and "used_quantity" not in found:
+        bought, used = (
+            [entry for entry in flows if entry[0] > OUR_NAME and pattern(kind).search(entry[1].heading.text)]
+            for kind in ("receipt", "use_word")
+        )
+        if len(bought) == len(used) == 1 and bought != used and bought[0][1].heading.unit == used[0][1].heading.unit:
+            found["quantity"], found["used_quantity"] = bought, used
     if "quantity" not in found and "used_quantity" in found:
         found["quantity"] = found.pop("used_quantity")
-    if "quantity" in found and "meter_reading" in found and _are_readings_spare(found):
+    if _is_bare_difference(found):
+        [(_, difference)], [(_, reading)] = found.pop("quantity"), found["meter_reading"]
+        reading.heading = replace(reading.heading, unit=reading.heading.unit or difference.heading.unit)
+    elif "quantity" in found and "meter_reading" in found and _are_readings_spare(found):
         for name in ("meter_reading", "previous_reading", "meter_multiplier"):  # the bill has worked out the use
             found.pop(name, None)
     if "meter_reading" not in found:
         found.pop("previous_reading", None)
+        if any(pattern("correction").search(column.heading.text) for _, column in found.get("meter_multiplier", ())):
+            del found["meter_multiplier"]
+
+
+def _is_bare_difference(found: Candidates) -> bool:
+    """Whether the one quantity is the difference of the readings, to which their multiplier has yet to be applied."""
+    names = ("quantity", "meter_reading", "previous_reading", "meter_multiplier")
+    if any(len(found.get(name, ())) != 1 for name in names):
+        return False
+    quantity, reading, previous, multiplier = (found[name][0][1] for name in names)
+    return is_sum(quantity, [reading, previous], [1, -1]) and bool({*multiplier.numbers} - {None, 1})
 
 
 def _are_readings_spare(found: Candidates) -> bool:

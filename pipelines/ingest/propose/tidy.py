@@ -22,7 +22,10 @@ from fuelswitch.schemas.words import vocabulary
 _FROM_NAMES = ("site_id", "furnace_id", "fuel")
 # A word of these kinds, in any column of labels, may change what its row is.
 _MARKS = ("maybe_total", "total", "whole", "example", "note", "other_user")
-_OTHER_MARKS = (*_MARKS[:2], "example", "plan", "bought", "used", "stock", "return", "tax_row", "tax_remark", "issue")
+_OTHER_MARKS = (
+    *(*_MARKS[:2], "example", "plan", "bought", "used", "stock"),
+    *("return", "tax_row", "tax_remark", "issue", "charge"),
+)
 _NUMBER_CELL = re.compile(rb'(?:^|[,;\t|])"?-?[0-9][-0-9.,/]*"?(?:[,;\t|\r\n]|$)')
 
 

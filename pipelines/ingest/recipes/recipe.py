@@ -34,6 +34,8 @@ class Place(NamedTuple):
     # The value is a part of the cell's text.
     within: bool = False
     means: tuple[tuple[str, str], ...] = ()
+    # What each of `columns` is multiplied by: -1 for a discount, 1000 for kL among litres.
+    times: tuple[float, ...] = ()
 
 
 class Match(NamedTuple):

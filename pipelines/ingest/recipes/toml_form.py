@@ -136,13 +136,18 @@ def _place(key: str, value: object, path: str) -> Place:
     example = f'{key} = {{ column = "A" }}'
     if not isinstance(value, dict):
         raise _Wrong(key, value, example)
-    _check_keys(value, (*_PLACE_KEYS, "fill", "within", "means"), path, f"{key}.")
+    _check_keys(value, (*_PLACE_KEYS, "fill", "within", "means", "times"), path, f"{key}.")
     means = value.get("means", {})
     if sum(name in value for name in _PLACE_KEYS) != 1 or not isinstance(means, dict) or value.get("column") == []:
         raise _Wrong(key, value, example)
     if value.get("name", "file") not in ("file", "sheet", "folder"):
         raise _Wrong(f"{key}.name", value["name"], '"file", "sheet", "folder"')
+    times = _list(value.get("times", []))
+    is_factor = [isinstance(factor, int | float) and 0 < abs(factor) < 1e12 for factor in times]
+    if times and not (all(is_factor) and len(times) == len(_list(value.get("column", value.get("header", []))))):
+        raise _Wrong(f"{key}.times", value["times"], f'{key} = {{ column = ["E", "F"], times = [1, -1] }}')
     return Place(
+        times=tuple(times),
         columns=tuple(_column(f"{key}.column", at) for at in _list(value.get("column", []))),
         header=_texts(f"{key}.header", value["header"])[0] if value.get("header") else None,
         row=_row(f"{key}.row", value["row"]) if "row" in value else None,
@@ -262,6 +267,7 @@ def _written_place(place: Place) -> Any:
         "fill": place.fill,
         "within": place.within,
         "means": dict(place.means),
+        "times": _one_or_all(place.times),
     }
     return {key: value for key, value in written.items() if value}
 

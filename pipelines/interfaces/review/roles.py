@@ -125,7 +125,8 @@ def _set_columns(own: Any, tables: list[TableRecipe], columns: range, field: str
             if not re.search("amount|price|tax|currency", key) or {*place.columns} & {*columns}:
                 continue
             if place.text or place.columns:
-                own.setdefault(key, place.text or _inline(column=[letters(at) for at in place.columns]))
+                times = {"times": list(place.times)} if place.times else {}
+                own.setdefault(key, place.text or _inline(column=[letters(at) for at in place.columns], **times))
     if ignored:
         own["ignore"] = ignored
 
