@@ -21,6 +21,7 @@ USUAL_UNITS = (
 )
 _SETTINGS = {
     "bad_date.order": ("date_order", ("dmy", "mdy", "ymd")),
+    "bad_date.year_name": ("fiscal_year_named_for", ("end", "start")),
     "bad_number.decimal_mark": ("decimal_mark", (".", ",")),
     "unreadable_file.encoding": ("encoding", ("cp932", "euc-jp", "cp1252", "cp1250", "gbk", "cp949", "cp874")),
 }

@@ -17,6 +17,7 @@ from fuelswitch.schemas.settings import Settings
 from fuelswitch.schemas.words import fold, vocabulary
 
 IGNORE = "ignore"
+_PER_VOLUME = re.compile(r"(?<=MJ)/N?m3")
 _PER = re.compile(r"\s*/\s*|[ _]?(?<![a-z])(?:per|pro|por)[ _]", re.IGNORECASE)
 
 
@@ -93,7 +94,7 @@ class Lexicon:
         unit = next((note for note in BRACKETED.findall(text) if self.unit(note)), None)
         if fuel := self.fuel(word):
             return fuel, unit
-        name = BRACKETED.sub(lambda note: " " if note[1] == unit else note[0], text)
+        name = BRACKETED.sub(lambda note: " " if note[1] == unit else _PER_VOLUME.sub("", note[0]), text)
         if not (fuel := self.fuel(name) or self._fuel_finder.named_by(name)):
             return None, None
         return IGNORE if self.fuel(BRACKETED.sub("", name)) == IGNORE else fuel, unit

@@ -153,3 +153,28 @@ def test_a_compact_pivot_table_has_years_and_quarters_over_their_months(plant):
     ]
     result = plant(["Natural gas by calendar year", "", ",Kiln 1,Kiln 2", "Row Labels,Sum of GJ,Sum of GJ", *lines])
     assert sum(result.good("quantity")) == 21 + 42
+
+
+FROM_JULY = [
+    "Month,Litres",
+    *(f"{month},10" for month in ["Jul", "Aug", "Sep", "Oct", "Nov", "Dec", "Jan", "Feb", "Mar", "Apr", "May", "Jun"]),
+]
+
+
+def test_a_year_from_july_may_be_named_for_its_end(plant):
+    lines = ["Diesel Kiln 1 FY24", *FROM_JULY]
+    assert plant(lines, may_ask=True).keys == ["bad_date.year_name"]
+    for named_for, start in (("end", "2023-07-01"), ("start", "2024-07-01")):
+        recipe = f'files = "purchases/*"\nfiscal_year_named_for = "{named_for}"'
+        assert plant(lines, recipe).good("period_start")[0] == start
+    starts = plant(["Year ending 30 June 2024", *lines]).good("period_start")
+    assert (starts[0], starts[-1]) == ("2023-07-01", "2024-06-01")
+
+
+def test_one_of_several_users_in_a_title_is_not_the_only_one(plant):
+    assert plant(["Diesel for the dryers and Kiln 1", "Month,Litres", "2024-04,10"]).good("furnace_id") == [None]
+
+
+def test_an_invoice_s_total_with_tax_says_nothing_of_its_lines(plant):
+    lines = ["Kiln 1 2024年4月分", "ご請求金額（税込）,11000", "", "品名,数量,単位,金額", "灯油,100,L,10000"]
+    assert plant(lines).good("amount") == [10_000]

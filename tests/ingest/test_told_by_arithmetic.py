@@ -95,3 +95,21 @@ def test_dates_that_are_not_read_show_the_order(plant):
 def test_months_under_a_header_about_output_still_date_the_rows(plant):
     result = plant(["Diesel Kiln 1", "Production Month,Litres", *rows(lambda month, used, _: f"{month},{used}")])
     assert result.good("period_start") == [f"{month}-01" for month in MONTHS]
+
+
+def test_columns_that_come_to_a_total_add_up(plant):
+    lines = rows(lambda month, used, made: f"{month},{used},{made},{used + made}")
+    result = plant(["Kiln 1", "年月,ベッドコークス(kg),追込コークス(kg),コークス計(kg)", *lines])
+    assert result.good("quantity") == [used + made for used, made in zip(USED, MADE, strict=True)]
+
+
+def test_a_small_fixed_charge_is_not_added_to_the_amount_that_holds_it(plant):
+    lines = rows(lambda month, used, _: f"{month},{used},50,100,{used * 100 + 50}")
+    result = plant(["灯油 Kiln 1", "年月,数量(L),基本料金,単価,金額", *lines])
+    assert result.good("amount") == [used * 100 + 50 for used in USED]
+
+
+def test_dips_between_the_deliveries_are_stocks(plant):
+    lines = ["2024-03-31,月末棚卸,,50", "2024-04-10,受入,20,", "2024-04-30,月末棚卸,,40"]
+    result = plant(["灯油 Kiln 1", "日付,区分,受入量(kL),検尺在庫(kL)", *lines])
+    assert result.good("quantity", "closing_stock") == [(None, 50), (20, None), (None, 40)]

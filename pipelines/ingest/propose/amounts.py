@@ -4,7 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
-from fuelswitch.pipelines.ingest.propose.arithmetic import includes, is_far_from_sum, is_product, is_sum, is_taxed_copy
+from fuelswitch.pipelines.ingest.propose.arithmetic import (
+    includes,
+    is_far_from_sum,
+    is_product,
+    is_product_plus,
+    is_sum,
+    is_taxed_copy,
+)
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Headings
 from fuelswitch.pipelines.ingest.terms.charges import charge_kind
@@ -48,6 +55,8 @@ def cost_of(
                     return Cost(each, False)
 
     nets = [net for net in ranks if any(is_taxed_copy(gross, net) for gross in ranks if gross is not net)]
+    if tax and len(ranks) > 1:
+        nets += [net for net in ranks if includes(net, tax[0], reader.lexicon.settings.tax_rate_pct) is False]
 
     def order(column: Column) -> tuple[bool, int, int, bool]:
         taxed = 0 if column in nets else {False: 0, None: 1, True: 2}[column.heading.includes_tax]
@@ -62,6 +71,7 @@ def cost_of(
         products = [column for column in (best, rest[0]) if is_product(column, quantity[0], price[0])]
         best, is_rival = (products[0], False) if len(products) == 1 else (best, True)
     is_variable = bool(quantity and price and len(price) == 1 and is_product(best, quantity[0], price[0]))
+    is_variable &= not (quantity and price and fixed and is_product_plus(best, quantity[0], price[0], fixed))
     # `Gas cost` beside a standing charge is the rest of the bill, and `Amount` all of it.
     is_taxed_alone = bool(tax) and includes(best, tax[0], reader.lexicon.settings.tax_rate_pct) is not None
     is_variable |= ranks[best] == CUE and not is_taxed_alone and not pattern("grand_sum").search(best.heading.text)

@@ -37,6 +37,13 @@ def is_product(amount: Column, quantity: Column, price: Column, factor: float = 
     )
 
 
+def is_product_plus(amount: Column, quantity: Column, price: Column, rest: Sequence[Column]) -> bool:
+    """Whether quantity × price comes nearer to the amount with some further charges than without them."""
+    return _mostly(
+        amount, [quantity, price, *rest], lambda a, q, p, *more: abs(a - q * p - sum(more)) < abs(a - q * p) / 2
+    )
+
+
 def is_carried_over(opening: Column, closing: Column) -> bool:
     """Whether each row opens with what the row before it closed with."""
     pairs = [(a, b) for a, b in zip(opening.numbers[1:13], closing.numbers, strict=False) if a and b]
@@ -52,7 +59,9 @@ def is_running_balance(balance: Column, bought: Column, used: Column) -> bool:
     rows = zip(balance.numbers[:60], balance.numbers[1:], bought.numbers[1:], used.numbers[1:], strict=False)
     steps = [(b - a, (more or 0) - (out or 0)) for a, b, more, out in rows if a and b and (more or out)]
     agreed = [step for step, flow in steps if is_close(step, flow, 0.02)]
-    return len(agreed) > 5 and len(agreed) >= 0.9 * len(steps) and min(agreed) < 0 < max(agreed)
+    came, went = (sum(filter(None, column.numbers[:60])) for column in (bought, used))
+    is_even = came < 3 * went and went < 3 * came
+    return is_even and len(agreed) > 5 and len(agreed) >= 0.9 * len(steps) and min(agreed) < 0 < max(agreed)
 
 
 def spread_of_ratio(over: Column, under: Column, groups: Sequence[object]) -> float | None:

@@ -31,6 +31,8 @@ class Column:
     is_described: bool = False
     # Its header speaks of a running total, and its figures belie that.
     is_by_period: bool = False
+    # The place of the total that it and the columns like it come to.
+    total_at: int | None = None
     decimal_mark: str = "."
     notes: dict[str, str] = field(default_factory=dict)
 

@@ -67,7 +67,11 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
     if is_by_row and reader.is_purchases:
         draft.measure_columns = columns
         draft.measures = measures_by_row(body, columns, reader)
-    if not any(found.measure in ("opening_stock", "closing_stock") for found in draft.measures.values()):
+    has_stocks = {"opening_stock", "closing_stock"}.intersection
+    is_dipped = (
+        not is_wide and "opening_stock" not in series[0].figures.columns and has_stocks(series[0].figures.columns)
+    )
+    if not (is_dipped or has_stocks(found.measure for found in draft.measures.values())):
         row_kinds.leave_out_marked(body, reader, quantity or series[0].figures.main)
         row_kinds.choose_bought_or_used(body, reader, quantity) if reader.is_purchases else None
     if reader.is_purchases:
@@ -181,6 +185,7 @@ def needs_of(draft: Draft, first_month: int | None, reader: Headings) -> Needs:
         main.heading.text if main else "",
         lacks_year="day" in names or "quarter" in names or any(when.year is None for when in whens),
         first_month=first_month or next((when.month for when in whens), None),
+        is_year=len({when.month for when in whens}) == 12,
         is_long=len({when[:2] for when in whens}) > 2,
         furnaces=frozenset(map(plain, furnaces - {""})),
     )

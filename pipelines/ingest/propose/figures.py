@@ -15,7 +15,7 @@ from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WO
 from fuelswitch.pipelines.ingest.propose.heating_values import is_bare_heating_value
 from fuelswitch.pipelines.ingest.propose.labels import Labels, rivals
 from fuelswitch.pipelines.ingest.propose.quantities import quantity_among, steadier_than_best
-from fuelswitch.pipelines.ingest.propose.stocks import Candidates, name_by_balance, settle_use
+from fuelswitch.pipelines.ingest.propose.stocks import Candidates, name_by_balance, name_dips, settle_use
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import QUANTITY_FIELDS
 from fuelswitch.pipelines.ingest.values.numerals import numeral
@@ -118,6 +118,7 @@ def figures_of(
         if has_unit and unit and min((rank for rank, _ in found.get("quantity", ())), default=BY_UNIT) >= BY_UNIT:
             beside = [(CUE, column) for column in unnamed if column.at == unit.at - 1]  # a number and its unit
             found |= {"quantity": beside} if beside and not found.keys() & {"meter_reading"} else {}
+        name_dips(found, columns)
         _drop_other_measures(found, reader)
         settle_use(found, unnamed)
         if "quantity" in found and "amount" not in found:  # `Net` or `税抜` beside a quantity

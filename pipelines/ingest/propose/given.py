@@ -1,5 +1,6 @@
 """The fields that a table has no column for, as its titles, its names and [defaults] give them."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -31,6 +32,8 @@ class Needs:
     lacks_year: bool = False
     first_month: int | None = None
     is_long: bool = False
+    # It has all twelve months.
+    is_year: bool = False
     furnaces: frozenset[str] = frozenset()
 
 
@@ -191,6 +194,8 @@ def _add_time(
         is_first = first.endswith(f"年{needs.first_month}月")
         if year := (first if is_first else None) or _year(times):
             given.fields["year"] = first.partition("年")[0] if is_first else year
+            if not is_first and needs.is_year and _may_be_named_for_its_end(year, needs.first_month, lexicon):
+                given.doubts.append(Doubt("bad_date.year_name", {"source_value": year}, "year"))
             given.first_month = needs.first_month if is_first and needs.first_month != 1 else None
     # Rows without a time count as a year's, so the figures of a month, a half-year or three years must not pass.
     if needs.quantity and not ({*own, *given.fields} & {*TIME_FIELDS}) - {*YEAR_FIELDS}:
@@ -205,6 +210,13 @@ def _add_time(
             else stated.get("other_span")
         ):
             given.doubts.append(Doubt("missing_column.part_year", {"said": said}, "month"))
+
+
+def _may_be_named_for_its_end(year: str, first_month: int | None, lexicon: Lexicon) -> bool:
+    """Where years begin in July or October, FY2025 is mostly the one that ends in 2025."""
+    is_said = "fiscal_year_named_for" in lexicon.settings.model_fields_set
+    is_other_year = first_month in (7, 10) and first_month != lexicon.settings.fiscal_year_start_month
+    return is_other_year and not is_said and bool(re.fullmatch(r"(?i)fy\W?[0-9]+", year))
 
 
 def _times_around(place: Location, stated: Mapping[str, str], lexicon: Lexicon) -> dict[str, tuple[str, When]]:

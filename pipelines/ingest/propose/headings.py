@@ -100,6 +100,7 @@ class Headings:
         if fold(text) in self._ranks:  # a furnace may be called Kiln, which is also a header and part of others
             return replace(self._by_words(text), site=None if rest else site, furnace=None if rest else furnace)
         rest = re.sub(r"[(\[【]\s*[)\]】]|^[0-9]{1,2}[.)](?![0-9])", "", rest).strip(" _-:/・")
+        rest = pattern("pivot_sum").sub("", rest)
         found = self._unnamed(rest[1:-1] if BRACKETED.fullmatch(rest) else rest)
         fuel = found.fuel or (self.lexicon.fuel_in(rest) if furnace and self.is_purchases and not site else None)
         return replace(found, text=text, site=site, furnace=furnace, fuel=fuel)
@@ -140,6 +141,12 @@ class Headings:
 
     def _by_cues(self, heading: Heading, text: str) -> Heading:
         """What the words inside a label say, where it is not made up of known words alone."""
+        if (
+            heading.unit
+            and re.search(r"(?i)\bgross\s*\(", text)
+            and self.lexicon.unit(heading.unit) in ("kg", "t", "lb")
+        ):
+            return replace(heading, is_aside=True)  # the lorry with its load
         words = text if heading.unknown_note or not heading.unit else text.replace(f"({heading.unit})", "")
         lexicon, cue = self.lexicon, cue_in(words if heading.unknown_name else heading.unknown_note or "")
         if cue == "aside":

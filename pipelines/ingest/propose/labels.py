@@ -8,7 +8,7 @@ from fuelswitch.pipelines.ingest.apply.places import quantity_in
 from fuelswitch.pipelines.ingest.context import NUMERIC
 from fuelswitch.pipelines.ingest.lexicon import IGNORE, pattern, plain
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
-from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, OWN_WORD, WEAK_WORD, Headings
+from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, OWN_WORD, WEAK_WORD, Heading, Headings
 from fuelswitch.pipelines.ingest.propose.time_columns import kind_of_times, settle_times
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt, toml_line
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS
@@ -82,7 +82,8 @@ def labels_of(columns: list[Column], reader: Headings) -> Labels:
 
 def _names_figures(column: Column, reader: Headings) -> bool:
     """Whether labels of charges stand beside one such as 使用量, and so say what each row's figures are."""
-    return any(name == "quantity" for text in column.counts for name, _ in reader.of(text).ranks)
+    named = (name for text in column.counts for name, _ in reader.of(text).ranks)
+    return column.heading.text != "charge_type" and "quantity" in named
 
 
 def _cannot_be(name: str, column: Column, reader: Headings) -> bool:
@@ -144,7 +145,7 @@ def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iter
     furnaces = column.share(lambda text: of(text).furnace or reader.context.own_furnace(text))
     exact = sum(plain(text) in lexicon.furnaces for text in column.counts if not text.isdigit())
     if (furnaces > 0.4 or exact > 1) and not (
-        heading.rank("site_id") is not None and column.share(lambda t: of(t).site) > 0.5
+        heading.rank("site_id") is not None and column.share(lambda t: of(t).site and not _names_both(of(t))) > 0.5
     ):
         yield "furnace_id"
     if column.share(lambda text: of(text).site) > 0.5 and not (
@@ -182,6 +183,10 @@ def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iter
             yield "currency"
     elif is_bill or (len(column.counts) > 1 and column.share(pattern("charge").search) > 0.3 and not fuels):
         yield "charge_type"
+
+
+def _names_both(label: Heading) -> bool:
+    return bool(label.site and label.furnace) and label.site != label.furnace
 
 
 def _lists_charges(column: Column) -> bool:

@@ -21,6 +21,10 @@ def product_meanings(body: Body, reader: Headings, *, is_cross: bool) -> dict[st
     fuels = {text: fuel for text in lines if (fuel := lexicon.fuel_and_unit(text)[0])}
     unknown = [text for text in lines if text and text not in fuels and not lexicon.own("fuels", text)]
     charges = [text for text in unknown if charge_kind(text) or pattern("charge").search(plain(text))]
+    if len(charges) > 1:  # on a bill, any line by the day or the month is one more
+        units = body.of("unit")
+        by_time = (text for text in unknown if all(pattern("no_quantity").search(units[i]) for i in lines[text]))
+        charges += [text for text in by_time if text not in charges]
     # Beside the plain fuel, a longer name may be another product.
     grades = {
         text: fuel

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from fuelswitch.pipelines.ingest.lexicon import pattern
-from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, spread_of_ratio
+from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, is_sum, spread_of_ratio
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.propose.labels import Labels
@@ -20,11 +20,27 @@ _HEAT_SPREAD, _DENSITY_SPREAD = 0.02, 0.005
 Ranked = Sequence[tuple[int, Column]]
 
 
+def mark_parts(columns: list[Column], reader: Headings) -> None:
+    """Note which columns of one fuel and unit come to a total after them, as bed coke and charge coke do."""
+    figures = [column for column in columns if column.is_figure and not column.heading.is_aside]
+    for total in (column for column in figures if column.heading.is_total and reader.is_purchases):
+        kinds: dict[tuple[str | None, ...], list[Column]] = {}
+        for column in figures:
+            heading = column.heading
+            if column.at < total.at and heading.unit and not (heading.is_total or heading.when or heading.furnace):
+                kinds.setdefault((heading.unit, heading.fuel), []).append(column)
+        for parts in (parts for parts in kinds.values() if len(parts) > 1 and is_sum(total, parts)):
+            for part in parts:
+                part.total_at = total.at
+
+
 def quantity_among(entries: Ranked, prices: list[Column], amounts: list[Column], reader: Headings) -> list[Column]:
     """The columns that add up to the quantity, or none if only the headers can tell. The best header comes first."""
     columns = [column for _, column in entries]
     sized = {column: reader.lexicon.sized_unit(column.heading.unit or "") for column in columns}
     units = {column: found.unit if found else None for column, found in sized.items()}
+    if len(parts := [column for column in columns if column.total_at is not None]) > 1 and columns[0] in parts:
+        return [part for part in parts if part.total_at == columns[0].total_at]
     for other in columns[1:]:
         if better := _one_of_two_units(columns[0], other, units) or _one_of_two_units(other, columns[0], units):
             return [better]

@@ -11,6 +11,7 @@ from fuelswitch.pipelines.ingest.propose.columns import Column, is_serial
 from fuelswitch.pipelines.ingest.propose.figures import Figures, figures_named, figures_of
 from fuelswitch.pipelines.ingest.propose.headings import CUE, OWN_WORD, Heading, Headings
 from fuelswitch.pipelines.ingest.propose.labels import Labels
+from fuelswitch.pipelines.ingest.propose.quantities import mark_parts
 from fuelswitch.pipelines.ingest.propose.times_across import Said, doubts_among_times, times_across
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS
@@ -48,6 +49,7 @@ def series_of(columns: list[Column], labels: Labels, reader: Headings, *, has_un
         [] if reader.has_periods else [c for c in columns if c.at in labels.used and figures_named(c.heading, reader)]
     )
     across = Across([])
+    mark_parts(free, reader)
     keys = _keys(free, labels, across, reader, has_unit=has_unit, has_fuel=has_fuel) if reader.has_periods else {}
     plain_columns = [column for column in free if column not in keys and column not in across.left_out]
     groups: dict[tuple[object, ...], Series] = {}

@@ -1,5 +1,6 @@
 """A tank's account among a record's columns: its stocks, what it received and what was used."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import permutations
 
@@ -26,6 +27,16 @@ def name_by_balance(found: Candidates, columns: list[Column], unnamed: list[Colu
     for balance in (column for column in figures if "used_quantity" not in found and column not in flows):
         for bought, used in (pair for pair in permutations(flows, 2) if is_running_balance(balance, *pair)):
             _name(found, unnamed, quantity=bought, used_quantity=used)
+
+
+def name_dips(found: Candidates, columns: Sequence[Column]) -> None:
+    """A stock that is written on rows of its own, between the deliveries, is the tank's at that date."""
+    if found.keys() & {"closing_stock", "used_quantity"} or len(found.get("quantity", ())) != 1:
+        return
+    bought = found["quantity"][0][1]
+    stocks = [column for column in columns if column.is_figure and pattern("dip").search(column.heading.text)]
+    if len(stocks) == 1 and not any(a and b for a, b in zip(stocks[0].numbers, bought.numbers, strict=True)):
+        found["closing_stock"] = [(CUE, stocks[0])]
 
 
 def _name(found: Candidates, unnamed: list[Column], **named: Column) -> None:

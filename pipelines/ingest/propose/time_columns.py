@@ -51,11 +51,6 @@ def settle_times(fields: dict[str, Column], columns: list[Column], reader: Headi
         fields["period_start"], fields["period_end"] = fields.pop("period"), end
     if "year" in fields and pattern("calendar").search(fields["year"].heading.text):
         fields["calendar_year"] = fields.pop("year")
-    if "date" in fields and not fields.keys() & {"month", "period", "period_start"}:
-        free = (column for column in columns if column not in fields.values() and not column.heading.is_aside)
-        if month := next((column for column in free if _is_month_of_use(column, fields["date"], reader)), None):
-            fields["month"] = month
-            del fields["date"]
     if (
         "date" in fields
         and ("month" in fields or {"period_start", "period_end"} <= fields.keys())
@@ -81,6 +76,11 @@ def settle_times(fields: dict[str, Column], columns: list[Column], reader: Headi
         del fields["period"]
     if not any(column.heading.when and column.heading.when.day for column in columns):
         _take_times_by_values(fields, columns, reader)
+    if "date" in fields and not fields.keys() & {"month", "period", "period_start"}:
+        free = (column for column in columns if column not in fields.values() and not column.heading.is_aside)
+        if month := next((column for column in free if _is_month_of_use(column, fields["date"], reader)), None):
+            fields["month"] = month
+            del fields["date"]
     if (
         "date" not in fields
         or fields.keys() & {"period", "period_start"}

@@ -39,6 +39,7 @@ TIME = re.compile(
 _PAIR = re.compile(
     r"([^\s:,、()\[\]【】][^:,、()\[\]【】]*?)\s*:\s*([^:()\[\]【】]+?)(?=\s+[^\s:]+\s*:|[()\[\]【】]|$)"
 )
+_SUM = re.compile(r"\W?[0-9][0-9,.]{4,}\W?")
 _NAMED = ("site_id", "furnace_id", "fuel")
 _VAGUE = WEAK_WORD + 10  # words such as お届け先 label a title's value less surely than a column
 
@@ -136,6 +137,8 @@ def _span_in(line: str, lexicon: Lexicon) -> dict[str, str]:
         if len(months) == 2 and months[1] - months[0] in (11, 12):
             return stated | _first_of_year(months[0])
         return stated | ({"other_span": span} if len(months) == 2 or covered["summed"] else {})
+    if (ended := pattern("year_end").search(line)) and len(months := months_of(ended[1], lexicon)) == 1:
+        return _first_of_year(months[0] - 11)
     for note in BRACKETED.findall(line):  # 第72期(2023年4月~2024年3月)
         if len(months := months_of(note, lexicon)) == 2 and months[1] - months[0] == 11:
             return _first_of_year(months[0])
@@ -166,7 +169,10 @@ def _named_in(cells: Row, reader: Headings, *, has_others: bool) -> dict[str, se
     headings = [cell for cell in cells if cell not in remarks and not cell.isdigit()]
     sites = {mention.name for cell in headings for mention in context.mentions("site_id", cell)}
     sites |= {word for word in words if len(word) == 1 and word in lexicon.sites and len(cells) < 3 and word in cells}
-    furnaces = {mention.name for cell in headings for mention in context.mentions("furnace_id", cell)}
+    mentions = [(cell, mention) for cell in headings for mention in context.mentions("furnace_id", cell)]
+    furnaces = {mention.name for _, mention in mentions}
+    if any(_is_one_of_several(cell[: mention.start], cell[mention.end :]) for cell, mention in mentions):
+        furnaces.add("")  # "kilns and dryer" are not the dryer
     plants = {word for word in short if pattern("site_value").search(word) and not reader.of(word).ranks}
     numbered = {
         w for w in short if pattern("furnace_value").search(w) and (has_others or re.match(r"\D{0,3}[0-9]{1,2}\D", w))
@@ -186,6 +192,10 @@ def _named_in(cells: Row, reader: Headings, *, has_others: bool) -> dict[str, se
         "furnace_id": furnaces or {word for word in numbered if not reader.of(word).ranks},
         "titled_fuel": fuels,
     }
+
+
+def _is_one_of_several(before: str, after: str) -> bool:
+    return bool(pattern("and_before").search(before) or pattern("and_after").search(after))
 
 
 def _without_names(cell: str, reader: Headings) -> str:
@@ -210,7 +220,9 @@ def legend_in(notes: Sequence[Row], reader: Headings) -> dict[str, str]:
 
 def noted_in(notes: Sequence[Row]) -> dict[str, str]:
     """What sentences such as `※金額は千円、税込` say about the figures."""
-    cells = [plain(cell)[:300] for row in notes for cell in row if cell]
+    # The label of a sum, such as an invoice's total, speaks of that sum alone.
+    rows = ([plain(cell)[:300] for cell in row if cell] for row in notes)
+    cells = [cell for row in rows for cell, after in pairwise([*row, ""]) if not _SUM.fullmatch(after)]
     stated = tax_stated_in(cells)
     for cell in cells:
         if (scale := pattern("money_note").search(cell)) and "/" not in cell[scale.end() : scale.end() + 1]:
