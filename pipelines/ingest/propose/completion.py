@@ -1,18 +1,18 @@
 """A user's tables, completed: what a recipe leaves out is proposed, in the light of what it says."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import fields as dataclass_fields
 from dataclasses import replace
 
 from fuelswitch.pipelines.ingest.apply.cells import value_columns
-from fuelswitch.pipelines.ingest.apply.places import cell_at, filled, matcher
-from fuelswitch.pipelines.ingest.containers.grid import Row, cell_name
-from fuelswitch.pipelines.ingest.lexicon import meanings, plain
+from fuelswitch.pipelines.ingest.apply.places import cell_at, filled
+from fuelswitch.pipelines.ingest.containers.grid import Row
+from fuelswitch.pipelines.ingest.lexicon import plain
 from fuelswitch.pipelines.ingest.propose.figures import figures_named
 from fuelswitch.pipelines.ingest.propose.given import Needs, given_for
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.propose.names import Location
+from fuelswitch.pipelines.ingest.propose.recipe_checks import with_columns
 from fuelswitch.pipelines.ingest.propose.regions import SEARCHED_ROWS
 from fuelswitch.pipelines.ingest.propose.sheet import Outline
 from fuelswitch.pipelines.ingest.propose.titles import stated_in
@@ -28,7 +28,6 @@ from fuelswitch.pipelines.ingest.recipes.recipe import (
     TableRecipe,
     letters,
 )
-from fuelswitch.schemas.words import fold, nearest
 
 _UNIT_FIELDS = {"unit", "quantity_in", "default_unit"}
 
@@ -73,79 +72,6 @@ def _overlap(a: Span | None, b: Span | None) -> bool:
     return not a or not b or ((a.last is None or b.first <= a.last) and (b.last is None or a.first <= b.last))
 
 
-def _with_columns(
-    table: TableRecipe, head: Sequence[Row], headers: Sequence[str], doubts: list[Doubt], reader: Headings
-) -> TableRecipe:
-    """The table with a column in place of each header's text, after a check of what it expects."""
-    width = len(head[0]) if head else 0
-    above = head[: table.rows.first] if table.rows and table.rows.first else head
-    known = {
-        fold(text): at
-        for row in (*above[::-1][:40][::-1], headers)
-        for at, text in reversed(list(enumerate(row)))
-        if text
-    }
-
-    def column(header: str, field: str | None = None) -> int:
-        if fold(header) not in known:
-            names = [text for text in headers if text] or [text for row in above[:10] for text in row if text]
-            details = {"source_column": header, "near": nearest(header, names) or ", ".join(names[:12]) or "-"}
-            doubts.append(Doubt("missing_column.recipe_header", details, field))
-        return known.get(fold(header), width)
-
-    def matches(found: tuple[Match, ...]) -> tuple[Match, ...]:
-        # Beyond the sheet, ID is a header and no column's letters.
-        named = (
-            Match(m.texts, header=letters(m.column)) if (m.column or 0) >= width > 0 and m.column else m for m in found
-        )
-        placed = tuple(Match(match.texts, column(match.header)) if match.header else match for match in named)
-        doubts.extend(doubt for match in placed for doubt in _misspelt(match, head))
-        return placed
-
-    for name, place in table.fields.items():
-        for at in (at for at in place.columns if at >= width > 0):
-            details = {"source_column": letters(at), "near": f"A … {letters(width - 1)}"}
-            doubts.append(Doubt("missing_column.recipe_header", details, name))
-
-    doubts += _unknown_words(table, reader)
-    for (row, at), text in table.expect:
-        if fold(found := cell_at(head, row, at)) != fold(text):
-            doubts.append(
-                Doubt("missing_column.changed_layout", {"cell": cell_name(row, at), "expected": text, "found": found})
-            )
-            break
-    fields = {
-        name: place._replace(columns=(column(place.header, name),), header=None) if place.header else place
-        for name, place in table.fields.items()
-    }
-    return replace(
-        table, fields=fields, keep=matches(table.keep), drop=matches(table.drop), totals=matches(table.totals)
-    )
-
-
-def _unknown_words(table: TableRecipe, reader: Headings) -> Iterator[Doubt]:
-    """The engine passes over a word for money or tax that it does not know, as it must in a column of remarks."""
-    for name, word in ((name, place.text) for name, place in table.fields.items() if place.text):
-        if name.endswith("tax_basis") and fold(word) not in meanings("words", "tax"):
-            example = '"included", "excluded"'
-        elif name in ("currency", "amount_unit") and not (reader.lexicon.money(word) or re.fullmatch("[A-Z]{3}", word)):
-            example = '"JPY", "千円", "thousand USD"'
-        else:
-            continue
-        yield Doubt("bad_value.recipe_word", {"name": name, "word": word, "example": example})
-
-
-def _misspelt(match: Match, head: Sequence[Row]) -> Iterator[Doubt]:
-    """A word that no row has may just not have come yet, unless a row has nearly that word."""
-    texts = {cell_at(head, row, match.column) for row in range(len(head))} if match.column is not None else set()
-    others = [text for text in texts if text and not matcher(match.texts)(text)]
-    for word in (
-        word for word in match.texts if not any(map(matcher([word]), texts)) and not re.search("[0-9*]", word)
-    ):
-        if near := nearest(word, others, cutoff=0.85):
-            yield Doubt("not_read.recipe_word", {"word": word, "near": near})
-
-
 def _merged(own: TableRecipe, base: TableRecipe, taken: dict[str, Place]) -> TableRecipe:
     """`own`, with `taken` for the fields and `base` for the keys that it leaves out."""
     keys = {f.name: getattr(base, f.name) for f in dataclass_fields(own) if getattr(own, f.name) == f.default}
@@ -184,7 +110,7 @@ def _amended(table: TableRecipe, found: Proposal, head: Sequence[Row], reader: H
     if not _overlap(table.rows, found.table.rows):
         return found
     doubts: list[Doubt] = []
-    own = _with_columns(table, head, found.headers, doubts, reader)
+    own = with_columns(table, head, found.headers, doubts, reader)
     merged = _with_measures(_merged(own, found.table, _left_open(own, found.table)), head, reader)
     merged = replace(merged, expect=(*found.table.expect, *own.expect))
     if (
@@ -212,7 +138,7 @@ def _outright(
     doubts: list[Doubt] = []
     near = [found for found in proposed if _overlap(table.rows, found.table.rows)]
     headers = near[0].headers if near and near[0].table.header_row is not None else ()
-    own = _with_columns(table, head, headers, doubts, reader)
+    own = with_columns(table, head, headers, doubts, reader)
     figures = _figure_columns(own, head)
     alike = [found for found in near if figures & _figure_columns(found.table, head)]
     base = max(alike or near, key=lambda found: found.table.fields == own.fields, default=None)

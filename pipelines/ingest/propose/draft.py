@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from fuelswitch.pipelines.ingest.lexicon import IGNORE, plain
-from fuelswitch.pipelines.ingest.propose import row_kinds, totals
+from fuelswitch.pipelines.ingest.propose import movements, non_fuel, row_kinds, totals
 from fuelswitch.pipelines.ingest.propose.body import Body
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.given import Needs
@@ -63,7 +63,7 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
         )
     totals.leave_out_notes(body, reader, layout.header[-1].cells if layout.header else (), is_wide=is_wide)
     if is_wide and reader.is_purchases:
-        row_kinds.leave_out_other_figures(body, reader)
+        non_fuel.leave_out_other_figures(body, reader)
     if is_by_row and reader.is_purchases:
         draft.measure_columns = columns
         draft.measures = measures_by_row(body, columns, reader)
@@ -73,18 +73,18 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
     )
     if not (is_dipped or has_stocks(found.measure for found in draft.measures.values())):
         row_kinds.leave_out_marked(body, reader, quantity or series[0].figures.main)
-        row_kinds.choose_bought_or_used(body, reader, quantity) if reader.is_purchases else None
+        movements.choose_bought_or_used(body, reader, quantity) if reader.is_purchases else None
     if reader.is_purchases:
         totals.leave_out_wholes(body, reader)
         if quantity and not is_by_row:
-            row_kinds.leave_out_ledger_lines(body, reader, quantity)
+            movements.leave_out_ledger_lines(body, reader, quantity)
         if quantity and (used := series[0].figures.columns.get("used_quantity")) and quantity is not used[0]:
-            row_kinds.leave_out_receipts(body, reader, quantity, used[0])
-        row_kinds.leave_out_other_users(body, reader)
-        row_kinds.leave_out_other_goods(body, reader, is_wide=is_wide)
+            movements.leave_out_receipts(body, reader, quantity, used[0])
+        non_fuel.leave_out_other_users(body, reader)
+        non_fuel.leave_out_other_goods(body, reader, is_wide=is_wide)
         if "furnace_id" not in layout.across.names:
-            row_kinds.leave_out_site_power(body, reader, is_return=is_wide)
-        draft.sign = row_kinds.sign_of_issues(body, quantity) if quantity else 1
+            non_fuel.leave_out_site_power(body, reader, is_return=is_wide)
+        draft.sign = movements.sign_of_issues(body, quantity) if quantity else 1
     last_headed = max((column.at for column in layout.columns if column.heading.text), default=len(layout.columns))
     row_kinds.doubt_rows(
         body, reader, quantity if draft.sign == 1 else None, has_commas=layout.has_commas, last_headed=last_headed
