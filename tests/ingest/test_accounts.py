@@ -10,7 +10,7 @@ FUEL = [f"{day},Kiln 1,Diesel,100,L,9000," for day in DAYS]
 def test_payments_and_balances_are_left_out(plant):
     lines = [f"{day},Invoice,Diesel,Kiln 1,100,9000,,9000" for day in DAYS] + ["2024-06-30,Payment,,,,,54000,0"]
     result = plant(["Date,Type,Product,Delivered to,Litres,Debit,Credit,Balance", *lines])
-    assert (result.good("amount"), result.keys) == ([9000] * 6, ["not_read.ledger_lines"])
+    assert (result.good("furnace_id", "amount"), result.keys) == ([("Kiln 1", 9000)] * 6, ["not_read.ledger_lines"])
 
 
 def test_a_charge_among_the_goods_is_a_line_of_its_furnace_s_fuel(plant):

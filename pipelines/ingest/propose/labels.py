@@ -47,7 +47,9 @@ def labels_of(columns: list[Column], reader: Headings) -> Labels:
         if column.at > last_headed + 1 or (not heading.text and column.at > max(first_headed, last_headed)):
             proved &= {"unit"}  # a list of names to the right of the table is not part of it
         for name in {*by_header, *proved}:
-            is_refuted = name not in proved and proved and (name in ("fuel", "furnace_id", "site_id", "charge_type"))
+            is_refuted = (
+                name not in proved and proved and name in ("fuel", "furnace_id", "site_id", "charge_type", *TIME_FIELDS)
+            )
             is_refuted = is_refuted and not (name == "charge_type" and any(map(charge_kind, list(column.counts)[:30])))
             is_refuted = is_refuted or (
                 name not in proved and by_header[name] > OWN_WORD and _cannot_be(name, column, reader)
@@ -126,12 +128,10 @@ def _is_label(name: str, reader: Headings) -> bool:
 def _proved(column: Column, by_header: dict[str, int], reader: Headings) -> Iterator[str]:
     """The fields whose values a column holds. One cell may hold several, as `1号炉 A重油(L)` does."""
     heading, lexicon = column.heading, reader.lexicon
-    if (
-        not reader.has_periods
-        or not column.counts
-        or (heading.when and column.is_figure)
-        or by_header.keys() & {*TIME_FIELDS}
-    ):
+    if not reader.has_periods or not column.counts or (heading.when and column.is_figure):
+        return
+    # `Delivered to` is no end of a period.
+    if any(by_header[name] < WEAK_WORD or kind_of_times(column, reader) for name in by_header.keys() & {*TIME_FIELDS}):
         return
     if column.is_figure and not by_header:
         is_code = heading.unknown_name and not heading.says_something and len(column.counts) > 1
