@@ -88,6 +88,7 @@ EMISSIONS = table(
         **_COMPLETENESS,
     },
     key=("site_id", "fiscal_year", "scope"),
+    unlinked=("site_id",),
 )
 
 PROGRESS = table(

@@ -128,3 +128,29 @@ def test_a_faulty_target_is_reported_and_stops_nothing(company, lines):
     tables = company.calculate()
     assert tables.progress.is_empty() and year(tables)[1]
     assert tables.issues.filter(source_file="targets.csv")["severity"].unique().to_list() == ["warning"]
+
+
+@pytest.mark.parametrize(("site", "furnace"), [("A", "F2"), ("B", "F1"), ("B", "")])
+@pytest.mark.parametrize("batch_rows", [30, 1000])
+def test_a_furnace_or_site_that_the_register_lacks_is_lacking(company, site, furnace, batch_rows):
+    company.buys(*company.bills("A", "F1"), *company.bills(site, furnace, since="2024-04"))
+    company.write("furnaces.csv", "site_id,furnace_id", "A,F1")
+    company.write("targets.csv", "site_id,fiscal_year,co2_t", ",2025,300", ",2027,300")
+    results = company.run(batch_rows=batch_rows, formats=("html",))
+    path = results.table("progress").rows_by_key("fiscal_year", named=True, unique=True)
+    assert (path[2023]["is_complete"], path[2027]["after_started_co2_t"]) == (True, None)
+    assert [path[2025][name] for name in ("actual_co2_t", "gap_co2_t", *FIGURES[1:])] == [
+        approx(272.4),
+        None,
+        False,
+        1,
+        1,
+    ]
+    assert results.table("emissions").filter(site_id=site, fiscal_year=2025)["lacking_count"].item() == 1
+
+
+def test_an_unregistered_furnace_of_long_ago_leaves_later_years_complete(company):
+    company.buys(*company.bills("A", "F1"), *company.bills("A", "old", "2024-03"))
+    company.write("furnaces.csv", "site_id,furnace_id", "A,F1")
+    tables = company.calculate()
+    assert (year(tables, 2023), year(tables)) == ((approx(272.4), False, 1, 1), (approx(272.4), True, 1, 0))

@@ -4,6 +4,7 @@ import polars as pl
 
 from fuelswitch.pipelines.analysis.closing.service import in_service_during, with_service_months
 from fuelswitch.pipelines.analysis.closing.states import MonthStates
+from fuelswitch.pipelines.analysis.closing.unregistered import unregistered_service
 from fuelswitch.pipelines.ingest.batches.batch import Batch
 from fuelswitch.schemas.closing import IS_LACKING
 from fuelswitch.schemas.months import AVERAGE, first_month_of_year, fiscal_year
@@ -13,7 +14,7 @@ _SITE_YEAR = ["site_id", "fiscal_year"]
 
 
 def recorded_emissions(batch: Batch, states: MonthStates) -> dict[str, pl.DataFrame]:
-    """A batch's parts of `emissions`: the sums by site, year and scope, and the furnaces covered by site and year."""
+    """A batch's parts of `emissions`: the sums by site, year and scope, the furnaces covered, and those unregistered."""
     reference, month = batch.reference, pl.col("month")
     start_month = reference.settings.fiscal_year_start_month
     year = fiscal_year(month, start_month).cast(pl.Int32)
@@ -63,7 +64,7 @@ def recorded_emissions(batch: Batch, states: MonthStates) -> dict[str, pl.DataFr
         covered = covered.join(scopes, on=["furnace", "fiscal_year"], how="left")
         counts = {f"covered_{n}": pl.len() - pl.col(f"unrated_{n}").sum() for n in (1, 2)}
     covered = covered.group_by(_SITE_YEAR).agg(**counts).cast({"covered_1": pl.Int64, "covered_2": pl.Int64})
-    return {"site_sums": site_sums, "covered_furnaces": covered}
+    return {"site_sums": site_sums, "covered_furnaces": covered, "unregistered": unregistered_service(batch)}
 
 
 def _has_unrecorded_fuel(batch: Batch) -> pl.Expr:
@@ -79,19 +80,26 @@ def _has_unrecorded_fuel(batch: Batch) -> pl.Expr:
 
 
 def emissions(
-    site_sums: pl.DataFrame, covered: pl.DataFrame, furnaces: pl.DataFrame, this_month: int, start_month: int
+    site_sums: pl.DataFrame,
+    covered: pl.DataFrame,
+    furnaces: pl.DataFrame,
+    unregistered: pl.DataFrame,
+    this_month: int,
+    start_month: int,
 ) -> pl.DataFrame:
     """Every site has a row of scope 1 in every year, so that a site that sent nothing cannot drop out of a total."""
     this_year, last_months_year = (fiscal_year(pl.lit(this_month - back, pl.Int32), start_month) for back in (0, 1))
     years = pl.concat([site_sums["fiscal_year"], *pl.select(ended=this_year - 1, latest=last_months_year)]).unique()
     first = first_month_of_year(pl.col("fiscal_year"), start_month)
+    registered = with_service_months(furnaces.select("site_id", "first_service_date", "end_date"))
     in_service = (
-        with_service_months(furnaces.select("site_id", "first_service_date", "end_date"))
+        pl.concat([registered, unregistered], how="diagonal_relaxed")
         .group_by("site_id", "in_service_from", "in_service_to")
         .len()
         .join(years.to_frame("fiscal_year"), how="cross")
         .group_by(_SITE_YEAR)
         .agg(furnace_count=(pl.col("len") * in_service_during(first, (first + 11).clip(None, this_month - 1))).sum())
+        .filter((pl.col("furnace_count") > 0) | pl.col("site_id").is_in(furnaces["site_id"].unique().implode()))
     )
     electric = in_service.join(site_sums.filter(scope=2), on="site_id", how="semi")
     covered_count = pl.when(pl.col("scope") == 1).then("covered_1").otherwise("covered_2").fill_null(0)

@@ -38,11 +38,15 @@ def progress(
     targets: pl.DataFrame,
     emissions: pl.DataFrame,
     furnaces: pl.DataFrame,
+    unknown: pl.DataFrame,
     options: pl.DataFrame,
     this_year: int,
     start_month: int,
 ) -> pl.DataFrame:
-    """Every year from the first record or target to the last, so that the path has no holes."""
+    """Every year from the first record or target to the last, so that the path has no holes.
+
+    `unknown` has the `site_id` and the months in service of further furnaces, whose yearly CO2 nobody knows.
+    """
     since = pl.min_horizontal(pl.col("fiscal_year").min(), pl.lit(emissions["fiscal_year"].min()))
     until = pl.max_horizontal(pl.col("fiscal_year").max(), pl.lit(emissions["fiscal_year"].max()))
     years = targets.group_by("site_id").agg(fiscal_year=pl.int_range(since, until + 1, dtype=pl.Int32))
@@ -52,7 +56,7 @@ def progress(
     for part in (
         targets.select(*_KEY, target_co2_t="co2_t"),
         yearly_actuals(emissions),
-        _outlook(later, furnaces, options, start_month),
+        _outlook(later, furnaces, unknown, options, start_month),
     ):
         rows = rows.join(part, on=_KEY, how="left", nulls_equal=True)
     return rows.with_columns(
@@ -86,7 +90,9 @@ def yearly_actuals(emissions: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _outlook(years: pl.DataFrame, furnaces: pl.DataFrame, options: pl.DataFrame, start_month: int) -> pl.DataFrame:
+def _outlook(
+    years: pl.DataFrame, furnaces: pl.DataFrame, unknown: pl.DataFrame, options: pl.DataFrame, start_month: int
+) -> pl.DataFrame:
     """Each furnace emits its project's CO2 if its change has started, and else its baseline's. Leakage is not its."""
     chosen = options.filter("selected", scenario=BASE_SCENARIO).select(*_FURNACE, chosen_co2_t="project_co2_t")
     stays = pl.when(pl.col("status") != "error").then("other_fuels_co2_t")
@@ -99,6 +105,7 @@ def _outlook(years: pl.DataFrame, furnaces: pl.DataFrame, options: pl.DataFrame,
         after_started_co2_t=started + stays,
         after_plan_co2_t=pl.coalesce("chosen_co2_t", started) + stays,
     )
+    yearly = pl.concat([yearly, unknown], how="diagonal_relaxed")
     first = first_month_of_year(pl.col("fiscal_year"), start_month)
     paths = ("after_started_co2_t", "after_plan_co2_t")
     return (

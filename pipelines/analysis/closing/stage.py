@@ -19,15 +19,26 @@ def close_month(results: Results, figures: Figures, ledger: Ledger) -> Results:
     """It comes after the decisions, since `progress` needs the best plan."""
     furnaces, start_month = figures.furnaces, results.settings.fiscal_year_start_month
     tables = dict(results.tables)
-    parts = tables.pop("site_sums").collect(), tables.pop("covered_furnaces").collect()
+    sums, covered, unregistered = (
+        tables.pop(name).collect() for name in ("site_sums", "covered_furnaces", "unregistered")
+    )
     awaited = last_awaited_months(tables["coverage"])
     results = replace(results, tables=tables | {"coverage": tables["coverage"].drop("is_awaited")}, awaited=awaited)
-    results = results.with_table(emissions(*parts, furnaces, figures.reference.this_month, start_month), EMISSIONS)
+    emitted = emissions(sums, covered, furnaces, unregistered, figures.reference.this_month, start_month)
+    results = results.with_table(emitted, EMISSIONS)
 
     targets, stray_targets = usable_targets(figures.reference.targets, furnaces["site_id"])
     if targets.height:
         this_year = fiscal_year_of(results.as_of, start_month)
-        path = progress(targets, results.table("emissions"), furnaces, results.table("options"), this_year, start_month)
+        path = progress(
+            targets,
+            results.table("emissions"),
+            furnaces,
+            unregistered,
+            results.table("options"),
+            this_year,
+            start_month,
+        )
         results = results.with_table(path, PROGRESS)
 
     late = late_furnaces(results, furnaces)
