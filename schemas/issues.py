@@ -51,6 +51,7 @@ WARNINGS = {
     "no_data": "No base year counts, so the furnace has no figures.",
     "no_plan": "The furnace has a baseline but no plan.",
     "stale_baseline": "A furnace has burned none of the fuels to be replaced for a year.",
+    "fuel_after_end": "A furnace still has fuel, or a share of its site's, after its `end_date`.",
     "commissioning_fuel": "A fuel that first appears just before a replacement is left out of the old furnace's year.",
     "incomplete_month": "A monitored month lacks fuel or production records, so it shows no saving.",
     "outside_boundary": "A fuel is left out of a furnace's figures, since its methodology does not cover it.",

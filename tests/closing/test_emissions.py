@@ -154,3 +154,25 @@ def test_an_unregistered_furnace_of_long_ago_leaves_later_years_complete(company
     company.write("furnaces.csv", "site_id,furnace_id", "A,F1")
     tables = company.calculate()
     assert (year(tables, 2023), year(tables)) == ((approx(272.4), False, 1, 1), (approx(272.4), True, 1, 0))
+
+
+@pytest.mark.parametrize(("until", "later"), [("2026-05", None), ("2025-04", approx(136.2))])
+def test_a_closed_furnaces_share_of_a_bill_that_goes_on_is_no_cut(company, until, later):
+    company.buys(
+        *company.bills("A", "", until),
+        *company.bills("A", "F1", since="2025-05", fuel="city_gas,5,千Nm3") * (until < "2026"),
+    )
+    company.write("furnaces.csv", "site_id,furnace_id,share_pct,end_date", "A,F1,50,", "A,F2,50,2025-03-31")
+    company.write("targets.csv", "site_id,fiscal_year,co2_t", "A,2027,200", ",2027,200")
+    tables = company.calculate()
+    assert tables.progress.filter(fiscal_year=2027)["after_started_co2_t"].to_list() == [later, later]
+    assert tables.issues.filter(code="fuel_after_end")["furnace_id"].to_list() == ([] if later else ["F2"])
+    company.write("accepted.csv", "code,reason", "fuel_after_end,The bill has halved since")
+    assert company.calculate().progress["after_started_co2_t"].max() == approx(136.2)
+
+
+def test_a_yearly_total_of_the_year_of_closing_is_no_fuel_after_the_end(company):
+    years = (f"A,F1,{year},kerosene,100,kL" for year in (2023, 2024, 2025))
+    company.write("purchases.csv", "site_id,furnace_id,fiscal_year,fuel,quantity,unit", *years)
+    company.write("furnaces.csv", "site_id,furnace_id,end_date", "A,F1,2025-06-30")
+    assert "fuel_after_end" not in company.calculate().issues["code"]

@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+import polars as pl
+
 from fuelswitch.pipelines.analysis.closing.coverage import last_awaited_months
 from fuelswitch.pipelines.analysis.closing.emissions import emissions
 from fuelswitch.pipelines.analysis.closing.owed import late_furnaces, late_records, owed_by_sites
 from fuelswitch.pipelines.analysis.closing.progress import progress, usable_targets
 from fuelswitch.pipelines.analysis.closing.requests import site_contacts, with_requests
+from fuelswitch.pipelines.analysis.closing.service import not_closed
 from fuelswitch.pipelines.analysis.tables.figures import Figures
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.ingest.batches.ledger import Ledger
@@ -30,14 +33,9 @@ def close_month(results: Results, figures: Figures, ledger: Ledger) -> Results:
     targets, stray_targets = usable_targets(figures.reference.targets, furnaces["site_id"])
     if targets.height:
         this_year = fiscal_year_of(results.as_of, start_month)
+        unknown = pl.concat([unregistered, not_closed(results.table("issues"))], how="vertical_relaxed")
         path = progress(
-            targets,
-            results.table("emissions"),
-            furnaces,
-            unregistered,
-            results.table("options"),
-            this_year,
-            start_month,
+            targets, results.table("emissions"), furnaces, unknown, results.table("options"), this_year, start_month
         )
         results = results.with_table(path, PROGRESS)
 

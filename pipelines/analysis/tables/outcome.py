@@ -9,6 +9,7 @@ from pandera.polars import DataFrameSchema
 from fuelswitch.pipelines.analysis.closing.coverage import batch_coverage
 from fuelswitch.pipelines.analysis.closing.emissions import recorded_emissions
 from fuelswitch.pipelines.analysis.closing.progress import with_other_fuels
+from fuelswitch.pipelines.analysis.closing.service import fuel_after_end
 from fuelswitch.pipelines.analysis.closing.states import month_states
 from fuelswitch.pipelines.analysis.tables.compact import conform_compact
 from fuelswitch.pipelines.analysis.tables.monitoring import monitoring_table, yearly_monitoring_table
@@ -42,7 +43,8 @@ def tabulate(batch: Batch) -> Outcome:
         passes, on="furnace", how="left", maintain_order="left"
     )
     batch = batch.advanced(
-        furnaces=furnaces.with_columns(pl.col("passes_screening").fill_null(False) & (pl.col("status") != "error"))
+        fuel_after_end(batch),
+        furnaces=furnaces.with_columns(pl.col("passes_screening").fill_null(False) & (pl.col("status") != "error")),
     )
 
     def finished(rows: pl.DataFrame, contract: DataFrameSchema) -> pl.DataFrame:
