@@ -28,7 +28,7 @@ def with_coverage(supplies: Supplies, rows: pl.DataFrame, batch: Batch) -> Batch
     breaks = supplies.breaks.with_columns(pl.lit(table[name]).gather("supply") for name in _OF_SUPPLY)
     loads = with_cover(breaks.filter("is_load"), batch)
     bill_gaps = days_without_bills(breaks.filter(~pl.col("is_load")), table, batch)
-    stretches = [bill_gaps, uncovered_by_loads(loads).with_columns(slack=SLACK_DAYS), _open_years(rows, batch)]
+    stretches = [bill_gaps, uncovered_by_loads(loads, batch).with_columns(slack=SLACK_DAYS), _open_years(rows, batch)]
     gaps = _by_month(pl.concat(stretches, how="diagonal_relaxed"), batch)
     between = months_between(loads, table).unique().sort("stream", "month")
     between = between.filter(~_has_record(batch)).join(gaps, on=_MONTH, how="anti", maintain_order="left")

@@ -62,11 +62,17 @@ def months_between(loads: pl.DataFrame, supplies: pl.DataFrame) -> pl.DataFrame:
     return spans.select("furnace", "stream", month=pl.int_ranges("since", "until", dtype=pl.Int32)).explode("month")
 
 
-def uncovered_by_loads(loads: pl.DataFrame) -> pl.DataFrame:
-    """The days from `since` to `until` that no load covers: whole months, or the time since frequent loads stopped."""
+def uncovered_by_loads(loads: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+    """The days from `since` to `until` that no load covers: whole months, or the time since a load fell due."""
     have_stopped = _IS_LAST & (_USUAL < _SEVERAL_A_MONTH_DAYS) & (pl.col("wait") > long_wait_days(_USUAL))
-    have_stopped &= pl.col("uncovered_from") == pl.col("month") + 1
-    since = pl.when(have_stopped).then(_DAY + _USUAL).otherwise(day_number(first_day(pl.col("uncovered_from"))))
+    next_month = day_number(first_day(pl.col("uncovered_from")))
+    # Only the next load can tell a longer wait from a record that has not been sent.
+    goes_on = (pl.col("due_until") + 1 == day_number(first_day(pl.lit(batch.reference.this_month)))) & (
+        day_number(batch.of_furnace("end_date")) > pl.col("due_until")
+    ).fill_null(True)
+    is_awaited = _IS_LAST & goes_on & (pl.col("time_form") == "date") & (next_month > _DAY + _USUAL)
+    ends_early = (have_stopped | is_awaited) & (pl.col("uncovered_from") == pl.col("month") + 1)
+    since = pl.when(ends_early).then(_DAY + _USUAL).otherwise(next_month)
     until = pl.min_horizontal("due_until", pl.when(~_IS_LAST).then(day_number(last_day(pl.col("next_month") - 1))))
     return loads.filter("is_regular").with_columns(since=since.cast(pl.Int32), until=until)
 

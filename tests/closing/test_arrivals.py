@@ -1,5 +1,7 @@
 """Which months have arrived, and when one that has not is overdue."""
 
+from datetime import date, timedelta
+
 import polars as pl
 import pytest
 
@@ -134,3 +136,22 @@ def test_a_month_that_is_signed_off_is_not_asked_for(company):
         (4, True),
     ]
     assert "- F2: 2026-05\n" in company.requests()["A.txt"]
+
+
+@pytest.mark.parametrize("as_of", ["2026-04-01", "2026-04-20", "2026-05-05"])
+@pytest.mark.parametrize(
+    ("more", "state"), [([], "partial"), (["2026-03-18"], "received"), (["2026-04-01"], "received")]
+)
+def test_a_month_in_which_a_load_fell_due_is_not_whole_until_one_comes(company, as_of, more, state):
+    days = [date(2026, 3, 4) - timedelta(14 * n) for n in range(77)]
+    rows = (f"A,F1,{day},kerosene,20,kL" for day in [*days, *more])
+    company.write("purchases.csv", "site_id,furnace_id,date,fuel,quantity,unit", *rows)
+    tables = company.calculate(as_of)
+    assert tables.coverage.filter(month=date(2026, 3, 1))["state"].item() == state
+    # 25 loads from 2 April 2025 to 4 March 2026, at 50 t each.
+    tonnes = 50 * (25 + more.count("2026-03-18"))
+    assert tables.emissions.filter(fiscal_year=2025)["co2_t", "is_complete"].row(0) == (
+        pytest.approx(tonnes),
+        bool(more),
+    )
+    assert as_of > "2026-05" or late(tables) == []
