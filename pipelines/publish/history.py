@@ -7,18 +7,19 @@ import polars as pl
 from pandera.polars import DataFrameSchema
 
 from fuelswitch.pipelines.analysis.changes import RunTables, changes_between
+from fuelswitch.pipelines.analysis.closing.gone_sites import with_gone_sites
 from fuelswitch.pipelines.analysis.closing.owed import stalled_sites
 from fuelswitch.pipelines.analysis.closing.requests import with_requests
 from fuelswitch.pipelines.analysis.closing.restatements import MonthlyTables, restatements_between
-from fuelswitch.pipelines.analysis.missing_sites import missing_sites
+from fuelswitch.pipelines.analysis.missing_sites import gone_sites, missing_sites
 from fuelswitch.pipelines.analysis.tables.results import Results
 from fuelswitch.pipelines.publish.disk import retried
 from fuelswitch.pipelines.publish.output_folder import OutputFolder, month_name
 from fuelswitch.pipelines.publish.tables import scan_parquet
-from fuelswitch.schemas.closing import COVERAGE, RESTATEMENTS
+from fuelswitch.schemas.closing import COVERAGE, EMISSIONS, RESTATEMENTS
 from fuelswitch.schemas.contract import empty
 from fuelswitch.schemas.issues import Refusal, finding
-from fuelswitch.schemas.outputs import CHANGES, FUELS, FURNACES, MONTHLY, PORTFOLIO, SITES
+from fuelswitch.schemas.outputs import CHANGES, FUELS, FURNACES, ISSUES, MONTHLY, PORTFOLIO, SITES
 
 
 def with_comparison(results: Results, out: OutputFolder) -> Results:
@@ -30,13 +31,16 @@ def with_comparison(results: Results, out: OutputFolder) -> Results:
         return results
     month = max((month for month in months if month < this_month), default=this_month)
     stored = partial(_stored, out, month)
+    earlier_sites = stored(SITES)
 
     before = RunTables(stored(FURNACES), stored(FUELS))
     changes = changes_between(before, RunTables(results.table("furnaces"), results.table("fuels")))
     results = _with_restatements(results.with_table(changes, CHANGES), before.furnaces, out, month)
-    missing = missing_sites(stored(SITES), results.table("sites"), results.awaited, results.as_of)
+    sites = results.table("sites")
+    gone = gone_sites(earlier_sites, sites, *(_if_stored(out, month, table) for table in (ISSUES, EMISSIONS)))
+    missing = missing_sites(earlier_sites, sites, gone, results.awaited, results.as_of)
     if missing.height:
-        results = results.with_findings(missing)
+        results = with_gone_sites(results.with_findings(missing), gone)
         results = with_requests(results, {"stalled": stalled_sites(results)})
     return replace(results, earlier_totals=stored(PORTFOLIO).row(0, named=True))
 
@@ -55,6 +59,12 @@ def _with_restatements(results: Results, furnaces: pl.DataFrame, out: OutputFold
     except (OSError, pl.exceptions.PolarsError):
         return results.with_findings(finding("not_read.history", earlier=month))
     return results.with_table(rows, RESTATEMENTS)
+
+
+def _if_stored(out: OutputFolder, month: str, contract: DataFrameSchema) -> pl.LazyFrame:
+    """Empty for a month that an earlier release stored without the table."""
+    is_stored = out.history_table(str(contract.name), month).is_file()
+    return (_stored(out, month, contract) if is_stored else empty(contract)).lazy()
 
 
 def _stored(out: OutputFolder, month: str, contract: DataFrameSchema) -> pl.DataFrame:

@@ -64,3 +64,19 @@ def test_a_second_fuels_late_bill_is_no_restatement_but_a_forgotten_purchase_is(
     company.run("2026-05-10")
     company.buys(*gas, oil, "A,F1,2025-06,kerosene,2,kL", *company.bills("A", "F1", fuel="electricity,10,MWh"))
     assert restated(company.run()) == [("F1", "2025-06", "added", None, 2, approx(5))]
+
+
+def test_a_site_whose_files_are_gone_is_lacking_until_it_is_signed_off(company):
+    def last_year(as_of):
+        path = company.run(as_of, formats=("html",)).table("progress").filter(fiscal_year=2025)
+        return path["actual_co2_t", "gap_co2_t", "is_complete", "lacking_count"].rows()
+
+    company.write("targets.csv", "site_id,fiscal_year,co2_t", ",2025,600", "A,2025,300")
+    company.buys(*company.bills("A", "F1"), *company.bills("B", "F1"), *company.bills("B", "F2"))
+    own = (approx(272.4), approx(-27.6), True, 0)
+    assert last_year("2026-06-10") == [(approx(817.2), approx(217.2), True, 0), own]
+    company.buys(*company.bills("A", "F1"))
+    for as_of in ("2026-07-10", "2026-08-10", "2026-09-10"):
+        assert last_year(as_of) == [(approx(272.4), None, False, 2), own]
+    company.write("accepted.csv", "code,site_id,reason", "missing_site,B,Sold")
+    assert last_year("2026-09-11") == [(approx(272.4), approx(-327.6), True, 0), own]

@@ -274,7 +274,7 @@ def test_sites_stand_out_when_their_records_are_missing_and_only_then(tmp_path):
     assert sorted(missing(may)) == ["B", "emptied", "gone", "shortened", "signed off"]
     assert change_lines(may)[1].startswith("RECORDS MISSING from B, emptied, gone, shortened.")
     july = plant.run("2026-07-05", lang="ja").results
-    assert sorted(missing(july)) == ["B", "shortened", "signed off"]
-    assert change_lines(july)[1] == "【記録が届いていません】B, shortened。"
+    assert sorted(missing(july)) == ["B", "gone", "shortened", "signed off"]
+    assert change_lines(july)[1] == "【記録が届いていません】B, gone, shortened。"
     # The load of June is a whole usual wait late by the end of August.
     assert "quarterly" in missing(plant.run("2026-09-05").results)
