@@ -31,7 +31,9 @@ def with_comparison(results: Results, out: OutputFolder) -> Results:
         return results
     month = max((month for month in months if month < this_month), default=this_month)
     stored = partial(_stored, out, month)
-    earlier_sites = stored(SITES)
+    earlier_sites, earlier_totals = stored(SITES), stored(PORTFOLIO).row(0, named=True)
+    if _is_another_portfolio(earlier_sites, earlier_totals["name"], results):
+        return results.with_findings(finding("other_portfolio", since=str(earlier_totals["as_of"])))
 
     before = RunTables(stored(FURNACES), stored(FUELS))
     changes = changes_between(before, RunTables(results.table("furnaces"), results.table("fuels")))
@@ -42,7 +44,14 @@ def with_comparison(results: Results, out: OutputFolder) -> Results:
     if missing.height:
         results = with_gone_sites(results.with_findings(missing), gone)
         results = with_requests(results, {"stalled": stalled_sites(results)})
-    return replace(results, earlier_totals=stored(PORTFOLIO).row(0, named=True))
+    return replace(results, earlier_totals=earlier_totals)
+
+
+def _is_another_portfolio(sites: pl.DataFrame, name: str | None, results: Results) -> bool:
+    """Two companies may each have a site of one name, so under another name most of the sites must be the same."""
+    shared = sites.join(results.table("sites"), on="site_id", how="semi").height
+    is_renamed = name is not None and name != results.settings.name
+    return shared == 0 or (is_renamed and 2 * shared < sites.height)
 
 
 def _with_restatements(results: Results, furnaces: pl.DataFrame, out: OutputFolder, month: str) -> Results:

@@ -79,6 +79,8 @@ def _publish(results: Results, formats: tuple[str, ...], out: OutputFolder) -> P
     commit.place_run(out)
     is_latest = standing == "newest" and commit.place_latest(out)
     published = Published(results, folder, out.latest if is_latest else None)
+    for message in results.table("issues").filter(code="other_portfolio", accepted=False)["message"]:
+        published = published.with_note(message)
     if standing != "newest":
         published = published.with_note(say(f"publish.{standing}", lang, folder=folder, as_of=shown["as_of"]))
     elif not is_latest:

@@ -107,3 +107,18 @@ def test_damaged_history_is_named(plant, name):
     with pytest.raises(Refusal, match=rf"{name}.2026-04\.parquet is missing or damaged"):
         plant.run("2026-05-05", ("duckdb",))
     assert whole_run(plant.out / "latest") == "2026-04-05"
+
+
+@pytest.mark.parametrize("kept", ["", "A"])
+def test_another_portfolio_in_the_output_folder_is_named_and_not_compared_with(tmp_path, kept):
+    plant = two_sites(tmp_path)
+    plant.furnace("C", "F1")
+    plant.settings["name"] = "Example"
+    plant.run("2026-04-05")
+    for row in (*plant.files["furnaces"], *plant.files["purchases"]):
+        row["site_id"] += "" if row["site_id"] == kept else "2"
+    plant.settings["name"] = "Acme" if kept else "Example"
+    published = plant.run("2026-05-05", ("html",))
+    codes = published.results.table("issues")["code"]
+    assert "other_portfolio" in codes and "missing_site" not in codes and "--out" in published.note
+    assert published.results.table("changes").is_empty() and not published.results.earlier_totals
