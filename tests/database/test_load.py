@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -11,10 +12,11 @@ from polars.testing import assert_frame_equal
 
 from fuelswitch.schemas.contract import dtypes_of
 from fuelswitch.schemas.outputs import MONTHLY, TABLES
-from tests.publish.plant import two_sites, untidy
+from tests.publish.plant import months, two_sites, untidy
 from tests.publish.test_stored_format import HERE as STORED
 from tests.publish.test_stored_format import stored_tables, with_a_cupola
 
+FUTURE = f"{date.today().year + 2}-05-05"
 SUMS = "SELECT as_of::text, baseline_co2_t FROM {}.portfolio ORDER BY as_of"
 
 
@@ -37,8 +39,8 @@ def test_every_table_arrives_whole_with_its_comments_and_keys(database, tmp_path
             )
             assert comments == [(n, spec.description, contract.description) for n, spec in contract.columns.items()]
         if contract is not MONTHLY:
-            months = pl.concat(pl.read_parquet(path, glob=False) for path in (plant.out / "history" / name).iterdir())
-            assert_same_rows(database.frame(f"fuelswitch_history.{name}", dtypes), months)
+            stored = pl.concat(pl.read_parquet(path, glob=False) for path in (plant.out / "history" / name).iterdir())
+            assert_same_rows(database.frame(f"fuelswitch_history.{name}", dtypes), stored)
 
     for change, violation in [
         ("INSERT INTO fuelswitch.monthly SELECT * FROM fuelswitch.monthly", psycopg.errors.UniqueViolation),
@@ -147,3 +149,22 @@ def test_text_that_postgresql_cannot_hold_does_not_stop_the_load(database, tmp_p
     plant.settings["name"] = "a\0b"
     assert not database.run(plant, "2026-05-05").failures
     assert database.rows("SELECT name FROM fuelswitch.portfolio") == [("a\ufffdb",)]
+
+
+def test_an_earlier_or_future_run_from_another_folder_leaves_the_latest_run(database, tmp_path):
+    def run(as_of, more):
+        plant = two_sites(tmp_path / f"{as_of} {more}")
+        if as_of == FUTURE:
+            plant.buy("A", "F1", months("2026-04", FUTURE[:7]), 100)
+        plant.files["purchases"][-1]["quantity"] += more
+        published = database.run(plant, as_of)
+        assert not published.failures
+        return published.note
+
+    run(FUTURE, 0)
+    run("2026-05-05", 30)
+    assert "keeps its latest run, as of 2026-05-05" in run("2026-04-05", 60)
+    assert "keeps its latest run, as of 2026-05-05" in run(FUTURE, 3)
+    may, april = ("2026-05-05", pytest.approx(1810 * 2.75)), ("2026-04-05", pytest.approx(1820 * 2.75))
+    assert database.rows(SUMS.format("fuelswitch")) == [may]
+    assert database.rows(SUMS.format("fuelswitch_history")) == [april, may]

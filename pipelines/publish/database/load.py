@@ -4,7 +4,8 @@ Rows are deleted and copied in. TRUNCATE would be faster, but it locks readers o
 whose transaction began before it.
 """
 
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
 import polars as pl
 from psycopg import Connection
@@ -18,8 +19,9 @@ from fuelswitch.pipelines.publish.database.tables import (
     history_tables,
     latest_tables,
 )
+from fuelswitch.pipelines.publish.future_dates import names_future_run
 from fuelswitch.pipelines.publish.manifest import FORMAT_VERSION, Manifest, read_manifest
-from fuelswitch.pipelines.publish.output_folder import OutputFolder
+from fuelswitch.pipelines.publish.output_folder import MANIFEST, OutputFolder, month_name
 from fuelswitch.pipelines.publish.published import open_run
 from fuelswitch.pipelines.publish.tables import scan_parquet
 from fuelswitch.schemas.issues import Refusal
@@ -28,16 +30,25 @@ LOCK_WAIT_S = 120
 _ROWS_AT_A_TIME = 50_000
 
 
-def load(connection: Connection[Any], out: OutputFolder) -> list[str]:
-    """Load all that the database lacks, or nothing. Return the months of history that were loaded."""
+class Loaded(NamedTuple):
+    months: list[str]
+    # The date of the database's newest run, if that outranks `latest/` and so stays.
+    kept_as_of: date | None
+
+
+def load(connection: Connection[Any], out: OutputFolder) -> Loaded:
+    """Load all that the database lacks, or nothing."""
     run = open_run(out.root)
-    latest, history = latest_tables(run.manifest["table_rows"]), history_tables()
-    tables = [*latest, RUNS, *history]
+    history = history_tables()
     with connection.transaction():
         connection.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
         connection.execute(f"SET LOCAL lock_timeout = '{LOCK_WAIT_S}s'")
         # Loads from two machines take turns.
         connection.execute("SELECT pg_advisory_xact_lock(hashtext('fuelswitch'))")
+        structure.add_tables(connection, [RUNS])
+        kept_as_of = _outranking_run(connection, out, run.manifest)
+        latest = [] if kept_as_of else latest_tables(run.manifest["table_rows"])
+        tables = [*latest, RUNS, *history]
         grown = structure.add_tables(connection, tables)
         loaded = _loaded_runs(connection)
         manifests = {month: _manifest_of(out, month) for month in out.months()}
@@ -54,7 +65,14 @@ def load(connection: Connection[Any], out: OutputFolder) -> list[str]:
         for month in months:
             _replace_month(connection, history, out, month, manifests[month])
         structure.add_keys(connection, tables)
-    return months
+    return Loaded(months, kept_as_of)
+
+
+def _outranking_run(connection: Connection[Any], out: OutputFolder, shown: Manifest) -> date | None:
+    """The date of a run that outranks `latest/`. Another output folder may have loaded it, and it is always real."""
+    [(newest,)] = connection.execute(f"SELECT max(as_of) FROM {RUNS.identifier}").fetchall()
+    outranks = newest and (month_name(newest) > shown["as_of"][:7] or names_future_run(out.latest / MANIFEST))
+    return newest if outranks else None
 
 
 def _loaded_runs(connection: Connection[Any]) -> set[str]:

@@ -24,7 +24,7 @@ def load_database(published: Published, job: Job) -> Published:
         with psycopg.connect(**settings) as connection, commit.locked(out):
             # A history that a reader kept from being finished would load as a mixture of two runs.
             commit.recover(out)
-            months = load(connection, out)
+            months, kept_as_of = load(connection, out)
     except Refusal as refusal:
         reason = refusal.text(lang)
     except psycopg.errors.LockNotAvailable:
@@ -34,6 +34,7 @@ def load_database(published: Published, job: Job) -> Published:
     except (OSError, PolarsError) as error:
         reason = str(error)
     else:
-        return published.with_note(say("database.loaded", lang, database=name, months=", ".join(months) or "-"))
+        key = "database.history_only" if kept_as_of else "database.loaded"
+        return published.with_note(say(key, lang, database=name, months=", ".join(months) or "-", as_of=kept_as_of))
     # Outside the handler, so that Prefect logs no chain of the driver's exceptions.
     raise Refusal("database.failed", database=name, reason=reason.rstrip(".。"))
