@@ -215,3 +215,15 @@ def test_a_long_sheet_is_shown_a_window_at_a_time(client, write):
     write(FILE, PURCHASES + "north,K1,2024,kerosene,1,kL\n" * 5000)
     shown = client.get("file", params={"name": FILE, "place": "4321"}).text
     assert re.findall(r'data-place="A(\d+)"', shown) == [str(row) for row in range(4301, 4401)]
+
+
+@pytest.mark.parametrize("has_register", [False, True])
+def test_no_furnace_is_offered_from_a_file_with_an_open_question(has_register, client, folder, write):
+    write(FILE, PURCHASES)
+    write("purchases/south.csv", "furnace,fiscal_year,fuel,quantity,unit\nK2,2024,kerosene,9,kL\nK3,2024,重油,9,kL\n")
+    if has_register:
+        write("furnaces.csv", "site,furnace\nnorth,K0\n")
+    assert re.findall(r'name="furnace".*?> (.*?)</label>', client.get("").text) == ["north / K1"]
+    before = everything(folder)
+    refused = client.post("furnaces", data={"version": version(folder / "furnaces.csv")})
+    assert refused.status_code == 400 and "No furnace was ticked" in refused.text and everything(folder) == before

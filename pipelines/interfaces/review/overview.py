@@ -61,9 +61,13 @@ def overview_of(folder: Path, lang: Language) -> Overview:
         if isinstance(found, pl.DataFrame) and isinstance(sources, pl.DataFrame) and refusal.issues is not None:
             _add_findings(view, found, sources, refusal.issues, lang)
         return view
-    _add_findings(view, open_errors(results), results.sources, issues, lang)
+    errors = open_errors(results)
+    _add_findings(view, errors, results.sources, issues, lang)
     if view.portfolio.register.rows.is_empty():
-        view.new_furnaces = furnaces.drop_nulls().rows()
+        unsettled = _open_questions(errors, results.sources).select(site_id="sites").explode("site_id")
+        view.new_furnaces = (
+            furnaces.drop_nulls().join(unsettled, on="site_id", how="anti", maintain_order="left").rows()
+        )
     counts = issues.filter(severity="warning", accepted=False).group_by("site_id").agg(warnings=pl.len())
     files = results.sources.group_by(site_id="site_hint").agg(files=pl.col("source_file").unique().sort())
     shown = sites.sort("is_read", "site_id").head(MOST_ROWS)
@@ -83,12 +87,20 @@ def _add_findings(
         {frozenset(question.answers) or at: question for at, question in enumerate(questions)}.values()
     )
     view.question_count = causes(found, sources).height - len(questions) + len(view.questions)
-    view.new_furnaces = unregistered_furnaces(found).rows()
+    settled = sources.join(_open_questions(found, sources), on="source_file", how="anti")
+    view.new_furnaces = unregistered_furnaces(
+        found.join(settled, on="source", how="semi", maintain_order="left")
+    ).rows()
     view.signed_off_count = issues.filter("accepted").height
     is_listed = (pl.col("severity") == "warning") | pl.col("code").is_in(ACCEPTABLE)
     for (code,), rows in issues.filter(is_listed, ~pl.col("accepted")).partition_by("code", as_dict=True).items():
         scopes = _scopes(rows) if code in ACCEPTABLE else []
         view.warnings.append(IssueGroup(code, rows.height, rows.head(_MOST_EXAMPLES).to_dicts(), scopes))
+
+
+def _open_questions(found: pl.DataFrame, sources: pl.DataFrame) -> pl.DataFrame:
+    """Those whose answer may change which furnaces a file names. The others are answered by the register itself."""
+    return causes(found.filter(~pl.col("code").is_in(["unknown_furnace", "unallocated"])), sources)
 
 
 def _scopes(issues: pl.DataFrame) -> list[tuple[str, str, str]]:

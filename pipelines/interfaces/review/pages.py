@@ -101,7 +101,7 @@ class Pages:
     def add_furnaces(self, visit: Visit) -> Response:
         rows = [_row(text, "site_id", "furnace_id") for text in visit.values.getlist("furnace")]
         if not rows:
-            return visit.go_to()
+            raise Refusal("review.needs_furnace")
         add_rows(self._folder, self._portfolio(), FURNACES, rows, visit.values["version"])
         return visit.go_to(link("", saved=table_file(self._folder, FURNACES)))
 
