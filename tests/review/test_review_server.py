@@ -227,3 +227,12 @@ def test_no_furnace_is_offered_from_a_file_with_an_open_question(has_register, c
     before = everything(folder)
     refused = client.post("furnaces", data={"version": version(folder / "furnaces.csv")})
     assert refused.status_code == 400 and "No furnace was ticked" in refused.text and everything(folder) == before
+
+
+def test_a_sheets_year_is_not_said_to_hold_for_the_whole_file(client, folder):
+    name = "purchases/川崎工場_燃料管理表.xlsx"
+    (folder / "purchases").mkdir(parents=True)
+    (folder / name).write_bytes((Path(__file__).parents[1] / "cases/use/twelve-plants" / name).read_bytes())
+    page = client.get("file", params={"name": name, "sheet": "2024年度"}).text
+    after_charts = page.rpartition("</figure>")[2]
+    assert "On this sheet:" in after_charts and "<b>2024年度</b>" in after_charts

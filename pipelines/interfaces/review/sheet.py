@@ -14,7 +14,7 @@ _MOST_RECORDS, _MOST_CHARTS, _MOST_MONTHS = 200, 4, 120
 
 @dataclass(frozen=True)
 class Window:
-    """`fields` has what each of `columns` was taken for, and `constants` what holds for every record."""
+    """`fields` has what each of `columns` was taken for, and `constants` what holds for the sheet's records."""
 
     sheet: str | None
     height: int
