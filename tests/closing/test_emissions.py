@@ -166,7 +166,7 @@ def test_a_closed_furnaces_share_of_a_bill_that_goes_on_is_no_cut(company, until
     company.write("targets.csv", "site_id,fiscal_year,co2_t", "A,2027,200", ",2027,200")
     tables = company.calculate()
     assert tables.progress.filter(fiscal_year=2027)["after_started_co2_t"].to_list() == [later, later]
-    assert tables.issues.filter(code="fuel_after_end")["furnace_id"].to_list() == ([] if later else ["F2"])
+    assert tables.issues.filter(code="fuel_after_end")["furnace_id"].to_list() == (["F2"] if later is None else [])
     company.write("accepted.csv", "code,reason", "fuel_after_end,The bill has halved since")
     assert company.calculate().progress["after_started_co2_t"].max() == approx(136.2)
 

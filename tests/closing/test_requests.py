@@ -2,7 +2,10 @@
 
 import re
 
-from fuelswitch.pipelines.analysis.closing.requests import file_names
+import pytest
+
+from fuelswitch.pipelines.analysis.closing.requests import file_names, without_own_steps
+from fuelswitch.schemas.messages import template
 
 
 def test_each_site_is_asked_for_its_own_months_and_cells_in_its_own_language(company):
@@ -66,3 +69,36 @@ def test_past_the_limit_the_run_says_that_some_sites_have_no_message(company, mo
     issues = company.run("2026-06-10").table("issues")
     assert sorted(company.requests()) == ["A.txt", "B.txt"]
     assert "2 of the 3 sites" in issues.filter(code="output_cut")["message"].item()
+
+
+@pytest.mark.parametrize("lang", ["en", "ja"])
+def test_a_site_is_told_of_a_fault_once_and_nothing_of_the_senders_own_files(company, lang):
+    company.buys(*company.bills("A", "F1"), *company.bills("A", "F9"), *company.bills("A", "F2", fuel="重油,1,kL"))
+    company.write("furnaces.csv", "site_id,furnace_id", "A,F1", "A,F2")
+    company.run(lang=lang)
+    (line,) = re.findall("^- (.*)", company.requests()["A.txt"], re.MULTILINE)
+    # The header and two furnaces' 38 months come first.
+    assert re.search(r"78\D+79\D.*87\D+38\D.*重油", line) and not re.search("F9|furnaces.csv|toml|fuels]", line)
+
+
+@pytest.mark.parametrize("lang", ["en", "ja"])
+@pytest.mark.parametrize("key", ["outlier", "unit_slip", "double_metered", "incomplete_month.production"])
+def test_what_is_wrong_is_left_once_the_senders_own_steps_are_taken_out(key, lang):
+    left = without_own_steps(template(key, lang))
+    assert left and left.endswith((".", "。")) and not re.search(r"\.(csv|toml)", left)
+
+
+@pytest.mark.parametrize("start_date", ["", "2025-04-01"])
+def test_the_last_month_of_a_year_is_asked_for_once(company, start_date):
+    company.buys(*company.bills("A", "F1", "2026-03"), *company.bills("A", "F2", "2026-02"))
+    company.write("furnaces.csv", "site_id,furnace_id,start_date,target_fuel", "A,F1,,", f"A,F2,{start_date},city_gas")
+    codes = company.run("2026-04-10").table("issues")["code"]
+    assert ("late_records" in codes, "missing_months" in codes) == (bool(start_date), not start_date)
+    assert company.requests()["A.txt"].count("2026-03") == 1
+
+
+def test_a_warning_about_one_hole_does_not_hide_another(company):
+    holes = ("2023-08", "2025-06", "2025-09", "2025-12", "2026-02")
+    company.buys(*(row for row in company.bills("A", "F1") if row.split(",")[2] not in holes))
+    company.run()
+    assert [company.requests()["A.txt"].count(month) for month in holes] == [1] * 5

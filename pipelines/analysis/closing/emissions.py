@@ -14,7 +14,7 @@ _SITE_YEAR = ["site_id", "fiscal_year"]
 
 
 def recorded_emissions(batch: Batch, states: MonthStates) -> dict[str, pl.DataFrame]:
-    """A batch's parts of `emissions`: the sums by site, year and scope, the furnaces covered, and those unregistered."""
+    """A batch's parts of `emissions`: sums by site, year and scope, the furnaces covered, and those unregistered."""
     reference, month = batch.reference, pl.col("month")
     start_month = reference.settings.fiscal_year_start_month
     year = fiscal_year(month, start_month).cast(pl.Int32)

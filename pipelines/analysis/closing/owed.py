@@ -2,16 +2,18 @@
 
 import polars as pl
 
+from fuelswitch.pipelines.analysis.closing.requests import without_own_steps
 from fuelswitch.pipelines.analysis.tables.results import Results
-from fuelswitch.pipelines.checks.impact import in_use
 from fuelswitch.pipelines.ingest.batches.ledger import Ledger
 from fuelswitch.schemas.issue_table import months_together, with_acceptance
 from fuelswitch.schemas.issues import ERRORS, findings
-from fuelswitch.schemas.months import month_number, month_of
+from fuelswitch.schemas.messages import blanks, template
+from fuelswitch.schemas.months import first_day, month_of
 
 _FURNACE = ["site_id", "furnace_id"]
+_MONTH = [*_FURNACE, "month"]
 # The errors that the portfolio's own tables settle, and the warnings that only the site can.
-_ERRORS_NOT_FOR_SITES = ("no_factor", "unallocated", "double_metered")
+_ERRORS_NOT_FOR_SITES = ("no_factor", "unknown_furnace", "unallocated", "double_metered")
 _ABOUT_HOLES = ("missing_months", "missing_fuel_year", "missing_fuel_months", "coverage_gap", "incomplete_month")
 _WARNINGS_FOR_SITES = (*_ABOUT_HOLES, "overlapping_periods", "possible_duplicate", "outlier")
 
@@ -19,25 +21,38 @@ _WARNINGS_FOR_SITES = (*_ABOUT_HOLES, "overlapping_periods", "possible_duplicate
 def late_furnaces(results: Results, furnaces: pl.DataFrame) -> pl.DataFrame:
     """A row for each furnace with overdue months, and another for those of them that are signed off.
 
-    A hole in a base period or after a change is left out where the furnace has a warning about its holes.
+    A month that already has a warning about its hole is left out.
     """
     overdue = results.tables["coverage"].filter("is_overdue").select(*_FURNACE, "month", "state").collect()
-    bounds = ("base_from", "base_to", "monitored_from")
-    month = month_of(pl.col("month"))
-    is_in_use = in_use(*map(pl.col, bounds), this_month=month_number(results.as_of))
-    is_hole = (pl.col("month") < pl.col("last_record_month")).fill_null(False)
-    warned = results.findings.filter(pl.col("code").is_in(_ABOUT_HOLES)).select(*_FURNACE, is_warned=True).unique()
-    overdue = (
-        overdue.join(warned, on=_FURNACE, how="left", maintain_order="left")
-        .join(furnaces.select(*_FURNACE, *bounds, "last_record_month"), on=_FURNACE, maintain_order="left")
-        .with_columns(first_month=month, last_month=month, code=pl.lit("late_records"))
-        .filter(~(is_hole & is_in_use & pl.col("is_warned").is_not_null()))
+    month = pl.col("month")
+    # After a change, the months since the last record are simply late.
+    incomplete = results.findings.filter(code="incomplete_month").join(
+        furnaces.select(*_FURNACE, "last_record_month"), on=_FURNACE
+    )
+    warned = pl.concat(
+        [_months_of_holes(results.findings), incomplete.filter(month < pl.col("last_record_month")).select(_MONTH)]
+    )
+    overdue = overdue.join(warned, on=_MONTH, how="anti", maintain_order="left").with_columns(
+        code=pl.lit("late_records")
     )
     return (
         with_acceptance(overdue, results.accepted)
         .group_by(*_FURNACE, "accepted_reason", maintain_order=True)
         .agg(pl.col("month").first(), months=pl.col("month").dt.strftime("%Y-%m"), states="state")
     )
+
+
+def _months_of_holes(found: pl.DataFrame) -> pl.DataFrame:
+    """Each furnace and month that a warning of empty months, of a gap or of a fuel's year is about."""
+    first = month_of(pl.col("month"))
+    last_months = {"missing_months": first, "missing_fuel_year": first + 11, "missing_fuel_months": first + 11}
+    for key in ("coverage_gap", "coverage_gap.loads"):
+        last_months[key] = month_of(pl.col("details").list.get(blanks(key).index("until")).str.to_date("%Y-%m-%d"))
+    spans = (
+        found.filter(message_key=key).select(*_FURNACE, month=pl.int_ranges(first, last + 1, dtype=pl.Int32))
+        for key, last in last_months.items()
+    )
+    return pl.concat(spans).explode("month").drop_nulls("month").with_columns(month=first_day(pl.col("month")))
 
 
 def late_records(late: pl.DataFrame) -> pl.DataFrame:
@@ -61,7 +76,7 @@ def owed_by_sites(
         "months": late.filter(is_open).select(*_FURNACE, "months", "states"),
         "without_records": undated.filter(~has_averages).select(_FURNACE),
         "with_averages_only": undated.filter(has_averages, has_target).select(_FURNACE),
-        "cells": _cells(results, ledger),
+        "cells": _cells(results, late, ledger),
     }
 
 
@@ -72,18 +87,26 @@ def stalled_sites(results: Results) -> pl.DataFrame:
     return unasked.select("site_id", since=pl.col("month").dt.strftime("%Y-%m"))
 
 
-def _cells(results: Results, ledger: Ledger) -> pl.DataFrame:
+def _cells(results: Results, late: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     """The open findings about a site's purchases and production, errors first."""
     codes = [*(code for code in ERRORS if code not in _ERRORS_NOT_FOR_SITES), *_WARNINGS_FOR_SITES]
     sources = results.sources.filter(pl.col("table").is_in(["purchases", "production"]))
     is_the_sites = pl.col("source").is_in(sources["source"].implode()).fill_null(True)
     found = results.findings.filter(pl.col("code").is_in(codes), is_the_sites)
+    # Some faults lie wholly in a recipe or a setting.
+    keys = [key for key in found["message_key"].unique() if without_own_steps(template(key, "en"))]
+    found = found.filter(pl.col("message_key").is_in(keys))
     if found.is_empty():
         return found
     found = with_acceptance(found, results.accepted).with_columns(accepted=pl.col("accepted_reason").is_not_null())
     # An empty month is a gap as well, and is asked for once.
     empty_months = found.filter(code="missing_months").select(*_FURNACE, "month", code=pl.lit("coverage_gap"))
     found = found.join(empty_months.cast({"code": found["code"].dtype}), on=empty_months.columns, how="anti")
+    # So is a monitored month that is late, or lies in a gap.
+    late_months = late.explode("months").select(*_FURNACE, month=pl.col("months").str.to_date("%Y-%m"))
+    keys_of_bills = pl.DataFrame({"message_key": ["incomplete_month", "incomplete_month.bill"]})
+    asked = pl.concat([late_months, _months_of_holes(found)]).join(keys_of_bills, how="cross")
+    found = found.join(asked, on=asked.columns, how="anti")
     # A fault of a whole file goes to the site that it holds back, if that is one site.
     owners = ledger.invalidations.select("source", owner="site_id").unique().unique("source", keep="none")
     return (

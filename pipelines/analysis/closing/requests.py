@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from dataclasses import replace
 from datetime import date
+from itertools import takewhile
 from typing import Any
 
 import polars as pl
@@ -21,6 +22,13 @@ _MOST_LINES = 30
 _PLACES = {"source_file": "file", "source_sheet": "sheet", "source_row": "row", "source_column": "column"}
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 _LONGEST_NAME = 40
+_MOST_ROWS_NAMED = 10
+# What only the sender has: the settings, the recipes and the tables beside the purchases.
+_OWN_FILES = re.compile(
+    r"portfolio\.toml|recipe|レシピ|start_date|\b(furnaces|accepted|fuel_specs|prices|production|generators)\.csv",
+    re.ASCII,
+)
+_SENTENCE_END = re.compile(r"(?<=[.?] )|(?<=。)")
 
 
 def site_contacts(furnaces: pl.DataFrame, default: Language) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -71,15 +79,32 @@ def file_names(site_ids: list[str]) -> dict[str, str]:
     return {site: name(site, stem) for site, stem in stems.items()}
 
 
+def without_own_steps(message: str) -> str:
+    """A finding's message, up to the first sentence that names a file which the site does not have."""
+    return "".join(takewhile(lambda text: not _OWN_FILES.search(text), _SENTENCE_END.split(message))).strip()
+
+
 def _by_site(rows: pl.DataFrame, sites: pl.DataFrame) -> dict[str, list[dict[str, Any]]]:
     """The first rows of each site, with their `count`. Findings are worded in the site's language."""
     rows = rows.join(sites.select("site_id", "lang"), on="site_id", maintain_order="left")
+    if "message_key" in rows and rows.height:
+        rows = _rows_together(
+            pl.concat(worded(part, lang) for (lang,), part in rows.partition_by("lang", as_dict=True).items())
+        )
     rows = rows.with_columns(count=pl.len().over("site_id")).filter(
         pl.int_range(pl.len()).over("site_id") < _MOST_LINES
     )
-    if "message_key" in rows and rows.height:
-        rows = pl.concat(worded(part, lang) for (lang,), part in rows.partition_by("lang", as_dict=True).items())
     return dict(rows.rows_by_key("site_id", named=True))
+
+
+def _rows_together(found: pl.DataFrame) -> pl.DataFrame:
+    """One line for all the rows of a sheet that have the same fault. `source_row` then names the first few."""
+    row = pl.col("source_row").drop_nulls().unique(maintain_order=True)
+    furnace = pl.when(pl.col("source_file").is_null()).then("furnace_id")
+    lines = found.group_by(
+        "site_id", furnace, "source_file", "source_sheet", "source_column", "message", maintain_order=True
+    )
+    return lines.agg(source_row=row.head(_MOST_ROWS_NAMED), row_count=row.len())
 
 
 def _message(site: dict[str, Any], parts: dict[str, list[dict[str, Any]]], as_of: date) -> str:
@@ -109,9 +134,13 @@ def _line(row: dict[str, Any], lang: Language) -> str:
         return f"{row['furnace_id']}: {say('request.comma', lang).join(months)}"
     if "message" not in row:
         return str(row.get("furnace_id") or row["since"])
+    row = row | {"source_row": say("request.comma", lang).join(map(str, row["source_row"]))}
     places = [say(f"request.place.{key}", lang, name=row[name]) for name, key in _PLACES.items() if row[name]]
     place = say("request.comma", lang).join(places) or row["furnace_id"]
-    return f"{place}: {row['message']}" if place else str(row["message"])
+    if row["row_count"] > _MOST_ROWS_NAMED:
+        place = say("request.rows_in_all", lang, place=place, count=f"{row['row_count']:,}")
+    message = without_own_steps(row["message"]) or row["message"]
+    return f"{place}: {message}" if place else str(message)
 
 
 def _plain(text: str) -> str:
