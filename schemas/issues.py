@@ -61,7 +61,7 @@ WARNINGS = {
     "late_records": "A furnace's recent months have not arrived, although the site's usual delay has passed.",
     "total_mismatch": "A file's own total is not the sum of the rows that were read.",
     "missing_site": "A site's records stopped arriving, or are gone since the last run.",
-    "other_portfolio": "The output folder's earlier run is of another portfolio, so nothing is compared with it.",
+    "other_portfolio": "The output folder has a run of another portfolio, so nothing is compared with it.",
     "future_as_of": "The date of the run is in the future.",
     "unreachable_target": "No choice of options reaches the reduction target.",
     "solver_limit": "The solver ran out of time, so a better plan may exist.",

@@ -26,14 +26,15 @@ def with_comparison(results: Results, out: OutputFolder) -> Results:
     """Add `changes`, `restatements` and the `missing_site` warnings, if there is a run to compare with."""
     this_month = month_name(results.as_of)
     # The last earlier month, so that a rerun keeps its explanation. Failing that, the run before in this month.
-    months = [month for month in out.months() if month <= this_month]
-    if not months:
+    if not (months := out.months()):
         return results
-    month = max((month for month in months if month < this_month), default=this_month)
+    month = max((month for month in months if month < this_month), default=months[0])
     stored = partial(_stored, out, month)
     earlier_sites, earlier_totals = stored(SITES), stored(PORTFOLIO).row(0, named=True)
     if _is_another_portfolio(earlier_sites, earlier_totals["name"], results):
         return results.with_findings(finding("other_portfolio", since=str(earlier_totals["as_of"])))
+    if month > this_month:
+        return results
 
     before = RunTables(stored(FURNACES), stored(FUELS))
     changes = changes_between(before, RunTables(results.table("furnaces"), results.table("fuels")))

@@ -109,8 +109,8 @@ def test_damaged_history_is_named(plant, name):
     assert whole_run(plant.out / "latest") == "2026-04-05"
 
 
-@pytest.mark.parametrize("kept", ["", "A"])
-def test_another_portfolio_in_the_output_folder_is_named_and_not_compared_with(tmp_path, kept):
+@pytest.mark.parametrize(("kept", "as_of"), [("", "2026-05-05"), ("A", "2026-05-05"), ("", "2026-03-05")])
+def test_another_portfolio_in_the_output_folder_is_named_and_not_compared_with(tmp_path, kept, as_of):
     plant = two_sites(tmp_path)
     plant.furnace("C", "F1")
     plant.settings["name"] = "Example"
@@ -118,7 +118,7 @@ def test_another_portfolio_in_the_output_folder_is_named_and_not_compared_with(t
     for row in (*plant.files["furnaces"], *plant.files["purchases"]):
         row["site_id"] += "" if row["site_id"] == kept else "2"
     plant.settings["name"] = "Acme" if kept else "Example"
-    published = plant.run("2026-05-05", ("html",))
+    published = plant.run(as_of, ("html",))
     codes = published.results.table("issues")["code"]
     assert "other_portfolio" in codes and "missing_site" not in codes and "--out" in published.note
     assert published.results.table("changes").is_empty() and not published.results.earlier_totals
