@@ -36,8 +36,8 @@ def test_a_month_is_overdue_after_the_delay_that_the_others_show(company, site, 
 def test_a_stated_delay_holds_for_the_whole_site(company):
     company.buys(*company.bills("A", "F1"), *company.bills("A", "F2", "2026-02"))
     company.write("furnaces.csv", "site_id,furnace_id,site_delay_days", "A,F1,50", "A,F2,")
-    tables = company.calculate("2026-07-10")
-    assert (overdue(tables.coverage), late(tables)) == (["F2 2026-03", "F2 2026-04"], ["F2"])
+    tables = company.calculate()
+    assert (overdue(tables.coverage), late(tables)) == (["F2 2026-03"], ["F2"])
 
 
 @pytest.mark.parametrize("recorded_years", [(2023, 2024, 2025), (2025,)])

@@ -93,7 +93,7 @@ def test_the_last_month_of_a_year_is_asked_for_once(company, start_date):
     company.buys(*company.bills("A", "F1", "2026-03"), *company.bills("A", "F2", "2026-02"))
     company.write("furnaces.csv", "site_id,furnace_id,start_date,target_fuel", "A,F1,,", f"A,F2,{start_date},city_gas")
     codes = company.run("2026-04-10").table("issues")["code"]
-    assert ("late_records" in codes, "missing_months" in codes) == (bool(start_date), not start_date)
+    assert ("late_records" in codes, "missing_months" in codes) == (True, not start_date)
     assert company.requests()["A.txt"].count("2026-03") == 1
 
 

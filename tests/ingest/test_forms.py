@@ -178,3 +178,14 @@ def test_one_of_several_users_in_a_title_is_not_the_only_one(plant):
 def test_an_invoice_s_total_with_tax_says_nothing_of_its_lines(plant):
     lines = ["Kiln 1 2024年4月分", "ご請求金額（税込）,11000", "", "品名,数量,単位,金額", "灯油,100,L,10000"]
     assert plant(lines).good("amount") == [10_000]
+
+
+def test_a_part_of_a_year_is_dated_by_the_title_s_months(plant):
+    result = plant(["Diesel Kiln 1", "FY23 (1 July 2022 - 30 June 2023)", "Month,Litres", "March,10", "April,11"])
+    assert result.good("period_start") == ["2023-03-01", "2023-04-01"]
+
+
+def test_a_tank_s_account_with_months_across_counts_the_issues(plant):
+    lines = ["前月繰越,,40,30", "受入,,80,90", "払出,Kiln 1,50,51", ",Kiln 2,40,41", "月末在庫,,30,28"]
+    result = plant(["2023年度 灯油 (単位: kL)", "区分,,4月,5月", *lines])
+    assert result.good("furnace_id", "quantity") == [("Kiln 1", 50), ("Kiln 1", 51), ("Kiln 2", 40), ("Kiln 2", 41)]

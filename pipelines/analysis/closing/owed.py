@@ -21,16 +21,14 @@ _WARNINGS_FOR_SITES = (*_ABOUT_HOLES, "overlapping_periods", "possible_duplicate
 def late_furnaces(results: Results, furnaces: pl.DataFrame) -> pl.DataFrame:
     """A row for each furnace with overdue months, and another for those of them that are signed off.
 
-    A month that already has a warning about its hole is left out.
+    A hole between records that already has a warning is left out. The months since the last record are always late.
     """
     overdue = results.tables["coverage"].filter("is_overdue").select(*_FURNACE, "month", "state").collect()
-    month = pl.col("month")
-    # After a change, the months since the last record are simply late.
-    incomplete = results.findings.filter(code="incomplete_month").join(
-        furnaces.select(*_FURNACE, "last_record_month"), on=_FURNACE
-    )
-    warned = pl.concat(
-        [_months_of_holes(results.findings), incomplete.filter(month < pl.col("last_record_month")).select(_MONTH)]
+    incomplete = results.findings.filter(code="incomplete_month").select(_MONTH)
+    warned = (
+        pl.concat([_months_of_holes(results.findings), incomplete])
+        .join(furnaces.select(*_FURNACE, "last_record_month"), on=_FURNACE)
+        .filter(pl.col("month") < pl.col("last_record_month"))
     )
     overdue = overdue.join(warned, on=_MONTH, how="anti", maintain_order="left").with_columns(
         code=pl.lit("late_records")
@@ -106,6 +104,7 @@ def _cells(results: Results, late: pl.DataFrame, ledger: Ledger) -> pl.DataFrame
     late_months = late.explode("months").select(*_FURNACE, month=pl.col("months").str.to_date("%Y-%m"))
     keys_of_bills = pl.DataFrame({"message_key": ["incomplete_month", "incomplete_month.bill"]})
     asked = pl.concat([late_months, _months_of_holes(found)]).join(keys_of_bills, how="cross")
+    asked = pl.concat([asked, late_months.with_columns(message_key=pl.lit("missing_months"))])
     found = found.join(asked, on=asked.columns, how="anti")
     # A fault of a whole file goes to the site that it holds back, if that is one site.
     owners = ledger.invalidations.select("source", owner="site_id").unique().unique("source", keep="none")

@@ -67,6 +67,7 @@ def draft_of(layout: Layout, lines: list[Line], reader: Headings) -> Draft:
     if is_by_row and reader.is_purchases:
         draft.measure_columns = columns
         draft.measures = measures_by_row(body, columns, reader)
+        movements.leave_out_tank_rows(body, reader, draft.measures)
     has_stocks = {"opening_stock", "closing_stock"}.intersection
     is_dipped = (
         not is_wide and "opening_stock" not in series[0].figures.columns and has_stocks(series[0].figures.columns)

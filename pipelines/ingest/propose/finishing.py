@@ -66,7 +66,7 @@ def finished(
             doubts.append(Doubt("missing_column.cumulative", details))
     proposals = []
     for recipe, texts in zip(tables.recipes, tables.texts, strict=True):
-        first_month = recipe.first_month or given.first_month
+        first_month = given.first_month or recipe.first_month
         table = replace(recipe, sheet=place.sheet, fields={**shared, **recipe.fields}, first_month=first_month)
         if reader.is_purchases:
             table = _by_legend(table, texts["furnace_id"], stated)

@@ -190,13 +190,13 @@ def _add_time(
     month = given.fields.get("month")
     is_yearless = month and not (sole_reading(month, "month", lexicon.as_of.year) or When(None)).year
     if (is_yearless or (needs.lacks_year and not month)) and not own & {*YEAR_FIELDS}:
-        first = stated.get("first_of_year", "")
-        is_first = first.endswith(f"年{needs.first_month}月")
-        if year := (first if is_first else None) or _year(times):
-            given.fields["year"] = first.partition("年")[0] if is_first else year
-            if not is_first and needs.is_year and _may_be_named_for_its_end(year, needs.first_month, lexicon):
+        if "first_of_year" in stated:
+            given.fields["year"], _, first = stated["first_of_year"].partition("-")
+            given.first_month = int(first)
+        elif year := _year(times):
+            given.fields["year"] = year
+            if needs.is_year and _may_be_named_for_its_end(year, needs.first_month, lexicon):
                 given.doubts.append(Doubt("bad_date.year_name", {"source_value": year}, "year"))
-            given.first_month = needs.first_month if is_first and needs.first_month != 1 else None
     # Rows without a time count as a year's, so the figures of a month, a half-year or three years must not pass.
     if needs.quantity and not ({*own, *given.fields} & {*TIME_FIELDS}) - {*YEAR_FIELDS}:
         header = plain(needs.quantity)

@@ -62,16 +62,12 @@ def _site(text: str, column: Column, body: Body, reader: Headings) -> str | None
     if not label.site or word.casefold() == label.site.casefold():
         return None
     # A company's name may stand before it, but `kawasaki_east` is another site.
-    is_last = (
-        not pattern("site_suffix").sub("", word[reader.context.mentions("site_id", word)[0].end :]).strip()
-        if reader.context.mentions("site_id", word)
-        else False
-    )
-    return (
-        label.site
-        if _is_explained(label) or (is_last and label.unknown_name and pattern("company").search(word))
-        else None
-    )
+    for mention in reader.context.mentions("site_id", word)[:1]:
+        before, after = word[: mention.start], word[mention.end :]
+        is_company = pattern("company").search(before) or (after and before.endswith(" ") and not before.isascii())
+        if is_company and not pattern("site_suffix").sub("", after).strip():
+            return label.site
+    return label.site if _is_explained(label) else None
 
 
 def _furnace(text: str, column: Column, body: Body, reader: Headings) -> str | None:

@@ -1,12 +1,13 @@
 """The movements in an account or a stock book: which of its payments, receipts and issues are the fuel's use."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from fuelswitch.pipelines.ingest.apply.places import quantity_in
 from fuelswitch.pipelines.ingest.lexicon import is_blank, pattern
 from fuelswitch.pipelines.ingest.propose.body import DROPPED, Body
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.headings import Headings
+from fuelswitch.pipelines.ingest.propose.measure_rows import RowMeasure
 from fuelswitch.pipelines.ingest.propose.row_kinds import FIGURE, report, saying
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS
 from fuelswitch.pipelines.ingest.terms.charges import charge_kind
@@ -42,6 +43,17 @@ def leave_out_receipts(body: Body, reader: Headings, bought: Column, used: Colum
         receipts = [i for i in body.kept if body.lines[i].cells[bought.at] and users[i] not in issued_to]
         receipts = [index for index in receipts if not reader.of(users[index]).furnace]
         report(body, "not_read.receipts", body.leave_out(receipts, DROPPED, body.fields["furnace_id"].at))
+
+
+def leave_out_tank_rows(body: Body, reader: Headings, measures: Mapping[int, RowMeasure]) -> None:
+    """Where a tank's account has a row of issues for each furnace, they count, and the tank's own rows do not."""
+    if "furnace_id" not in body.fields:
+        return
+    users = body.raw(body.fields["furnace_id"].at)
+    own = {index for index in measures if reader.of(users[index]).furnace}
+    stocks = [index for index, row in measures.items() if (row.measure or "").endswith("_stock")]
+    if own and stocks and all(measures[index].measure == "used_quantity" for index in own) and min(stocks) < min(own):
+        report(body, "not_read.receipts", body.leave_out(sorted(measures.keys() - own), DROPPED, None))
 
 
 def sign_of_issues(body: Body, quantity: Column) -> int:

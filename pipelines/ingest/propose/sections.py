@@ -120,6 +120,8 @@ def with_caption(stated: Mapping[str, str], captions: list[Line], reader: Headin
             result.pop("time", None), result.pop("caption_time", None)  # another year, even if it cannot be read
         if "time" in said:
             when = reader.of(said["time"]).when
+            if when and when.year:
+                result.pop("first_of_year", None)
             is_month_alone = when and not when.year and "time" in result
             said["caption_time"] = said["time"]
             said["time"] = result.get("caption_year", result["time"]) if is_month_alone else said["time"]

@@ -149,7 +149,7 @@ def _span_in(line: str, lexicon: Lexicon) -> dict[str, str]:
 
 
 def _first_of_year(month: int) -> dict[str, str]:
-    return {"first_of_year": f"{(month - 1) // 12}年{(month - 1) % 12 + 1}月"}
+    return {"first_of_year": f"{(month - 1) // 12}-{(month - 1) % 12 + 1}"}
 
 
 def months_of(span: str, lexicon: Lexicon) -> list[int]:
