@@ -14,7 +14,7 @@ def is_close(a: float, b: float, tolerance: float = 0.003) -> bool:
 
 
 def _mostly(target: Column, inputs: Sequence[Column], test: Callable[..., bool]) -> bool:
-    rows = zip(target.numbers[:200], *(column.numbers for column in inputs), strict=False)
+    rows = zip(target.numbers[:60], *(column.numbers for column in inputs), strict=False)
     results = [test(value, *(part or 0 for part in parts)) for value, *parts in rows if value and any(parts)]
     return bool(results) and sum(results) >= 0.8 * len(results)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -46,8 +47,11 @@ class Body:
         return self.texts(self.fields[name].at) if name in self.fields else [""] * len(self.lines)
 
     def has_figure(self, index: int) -> bool:
-        cells = self.lines[index].cells
-        return any(cells[column.at] for column in self.figures)
+        return any(map(self.lines[index].cells.__getitem__, self._figure_places))
+
+    @cached_property
+    def _figure_places(self) -> list[int]:
+        return [column.at for column in self.figures]
 
     def leave_out(self, indexes: Iterable[int], kind: str, at: int | None) -> list[int]:
         new = [index for index in indexes if index not in self.left_out]
@@ -70,9 +74,7 @@ class Body:
 
     def is_written_once(self, at: int, *, is_grouped: bool) -> bool:
         """Whether a column's blanks mean "as above". In a table that `is_grouped`, they mostly do."""
-        texts = [
-            self.lines[index].cells[at] for index in self.kept if self.has_figure(index) or self.lines[index].cells[at]
-        ]
+        texts = [text for index in self.kept if (text := self.lines[index].cells[at]) or self.has_figure(index)]
         if not texts or not texts[0] or all(texts):
             return False
         if is_grouped:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from fuelswitch.pipelines.ingest.containers.grid import is_error
 from fuelswitch.pipelines.ingest.context import NUMERIC
@@ -38,7 +38,10 @@ class Column:
 
     @cached_property
     def counts(self) -> Counter[str]:
-        return Counter(text for text in self.cells if not is_blank(text))
+        counts = Counter(self.cells)
+        for blank in [text for text in counts if not text.isdigit() and is_blank(text)]:
+            del counts[blank]
+        return counts
 
     def share(self, test: Callable[[str], object]) -> float:
         """The part of its filled cells that pass a test."""
@@ -64,7 +67,7 @@ def columns_of(region: Region, reader: Headings) -> list[Column]:
     width = len((region.header or region.body)[0].cells)
     body = list(zip(*(line.cells for line in lines), strict=True)) or [()] * width
     paths = _paths(region.header, width, reader)
-    figures = Counter(at for line in lines for at in (*line.figures, *dict(line.axis)))
+    figures = Counter(chain.from_iterable(line.figures or dict(line.axis) for line in lines))
     has_commas = reader.lexicon.settings.decimal_mark == "," or any(
         "," in (text := line.cells[at]) and _COMMA_DECIMAL.search(text) for line in lines[:20] for at in line.figures
     )

@@ -70,11 +70,11 @@ class Headings:
         self._ranks = _ranks(str(context.contract.name), tuple(self.kinds))
         self.of = lru_cache(maxsize=65_536)(self._of)
         self._unnamed = lru_cache(maxsize=65_536)(self._without_names)
-        self._is_figure = lru_cache(maxsize=65_536)(self._is_spelt_figure)
+        self.is_spelt_figure = lru_cache(maxsize=65_536)(self._is_spelt_figure)
 
     def is_figure(self, text: str) -> bool:
         """Whether a cell is a number, perhaps with its unit or currency."""
-        return text.isdigit() or (bool(text) and self._is_figure(text))
+        return text.isdigit() or (bool(text) and self.is_spelt_figure(text))
 
     def _is_spelt_figure(self, text: str) -> bool:
         if _NUMBER.fullmatch(plain(text)):

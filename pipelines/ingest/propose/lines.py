@@ -28,8 +28,8 @@ class Line(NamedTuple):
 
 
 def line_of(row: int, cells: Row, reader: Headings) -> Line:
-    is_figure = reader.is_figure
-    figures = tuple([at for at, text in enumerate(cells) if text.isdigit() or (text and is_figure(text))])
+    is_figure = reader.is_spelt_figure
+    figures = tuple([at for at, text in enumerate(cells) if text and (text.isdigit() or is_figure(text))])
     axis = _axis(cells, figures, reader) if figures and reader.has_periods else {}
     return Line(row, cells, () if axis else figures, tuple(axis.items()))
 

@@ -45,13 +45,15 @@ def sections_of(body: list[Line], labels: Labels, reader: Headings) -> Iterator[
 def is_heading_total(body: list[Line], index: int, reader: Headings) -> bool:
     """Whether a line heads an outline: a year over its months, or a fuel over its furnaces, with their sum."""
     line = body[index]
+    if len(line.cells) - line.cells.count("") > len(line.figures) + 1:
+        return False
     at = next(at for at, text in enumerate(line.cells) if text)
     if (
         any(line.cells[at + 1 : next((column for column in line.figures if column > at), None)])
         or line.figures[-1] == at
     ):
         return False
-    if len(line.figures) + 1 < sum(map(bool, line.cells)) or not (kind := _kind(line.cells[at], reader)):
+    if not (kind := _kind(line.cells[at], reader)):
         return False
     column, total, below = line.figures[-1], 0.0, body[index + 1 : index + 40]
     for other in below:

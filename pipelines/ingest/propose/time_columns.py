@@ -31,8 +31,9 @@ def time_kind(text: str, reader: Headings) -> str | None:
 
 
 def kind_of_times(column: Column, reader: Headings) -> str | None:
-    texts = [text for text in list(column.counts)[:60] if not pattern("maybe_total").search(text)]
-    if not texts or (column.is_figure and column.heading.says_something):
+    if column.is_figure and column.heading.says_something:
+        return None
+    if not (texts := [text for text in list(column.counts)[:60] if not pattern("maybe_total").search(text)]):
         return None
     kinds = [time_kind(text, reader) for text in texts]
     kind = max(kinds, key=kinds.count)

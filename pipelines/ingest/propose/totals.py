@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from fuelswitch.pipelines.ingest.containers.grid import is_error
 from fuelswitch.pipelines.ingest.lexicon import is_blank, pattern, plain
@@ -16,6 +17,7 @@ from fuelswitch.schemas.words import fold, vocabulary
 
 _IDS = ("site_id", "furnace_id")
 _MOST_BARE_SUMS = 200
+_BARE_TIME = re.compile("[0-9/.-]+")
 
 
 def leave_out_totals(body: Body, reader: Headings, *, is_cross: bool) -> None:
@@ -28,7 +30,7 @@ def leave_out_totals(body: Body, reader: Headings, *, is_cross: bool) -> None:
     ]
     for name, column in [*named, *((None, column) for column in body.others)]:
         texts = set(body.texts(column.at))
-        for text in (text for text in texts if text and not text.isdigit()):
+        for text in (text for text in texts if text and not (text.isdigit() or _BARE_TIME.fullmatch(text))):
             word = plain(text)
             if name in TIME_FIELDS and _is_coarser(word, str(name), column, reader):
                 body.leave_out(body.having(column.at, [text]), TOTAL, column.at)
@@ -67,6 +69,7 @@ def leave_out_footers(body: Body) -> None:
         body.leave_out(lines, TOTAL, column.at)
 
 
+@lru_cache(maxsize=65_536)
 def _may_be_total(word: str) -> bool:
     return len(word) < 60 and bool(pattern("maybe_total").search(word) or pattern("total").search(word))
 
@@ -106,7 +109,9 @@ def leave_out_bare_sums(body: Body) -> None:
     edge = min((column.at for column in body.figures), default=0)
     places += [column.at for column in body.others if places and column.at < edge and not column.is_figure]
     kept = body.kept
-    bare = {index for index in kept if places and not any(body.lines[index].cells[at] for at in places)}
+    bare = set(kept if places else ())
+    for at in places:
+        bare = {index for index in bare if not body.lines[index].cells[at]}
     for index in sorted(bare) if len(bare) <= _MOST_BARE_SUMS else [max(bare)]:
         above, matches = [body.lines[i].cells for i in kept if i < index and i not in bare], []
         for column in body.figures:
@@ -184,7 +189,7 @@ def mismatches(body: Body, quantities: list[Column]) -> Iterator[Doubt]:
     if not any(kind == TOTAL for kind, _ in body.left_out.values()):
         return
     kept = body.kept
-    is_alike = all(len({body.of(name)[index] for index in kept}) < 2 for name in ("fuel", "unit", "charge_type"))
+    is_alike = all(len({texts[i] for i in kept}) < 2 for texts in map(body.of, ("fuel", "unit", "charge_type")))
     if not is_alike or any(kind == DROPPED and body.has_figure(index) for index, (kind, _) in body.left_out.items()):
         return
     totals = [
