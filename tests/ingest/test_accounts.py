@@ -65,3 +65,9 @@ def test_a_bill_with_months_across_counts_its_gas_once_and_all_its_charges(plant
     lines = ["Invoice no.,A1,A2", "Volume (Sm3),1000,1100", "Energy billed (MMBtu),37,41", "Gas charge (JPY),900,990"]
     result = plant(["Natural gas Kiln 1", "Item,Apr-24,May-24", *lines, "Meter rental (JPY),50,50"])
     assert result.good("quantity", "unit", "amount") == [(37, "MMBtu", 950), (41, "MMBtu", 1040)]
+
+
+def test_a_credit_is_a_return(plant):
+    lines = ["灯油 Kiln 1", "日付,数量(L),借方金額,貸方金額", "2024-04-03,100,9000,", "2024-04-05,{},,1800"]
+    assert plant("\n".join(lines).format(-20)).good("quantity", "amount") == [(100, 9000), (-20, -1800)]
+    assert plant("\n".join(lines).format(20), may_ask=True).keys == ["bad_number.positive_return"]

@@ -113,3 +113,9 @@ def test_dips_between_the_deliveries_are_stocks(plant):
     lines = ["2024-03-31,月末棚卸,,50", "2024-04-10,受入,20,", "2024-04-30,月末棚卸,,40"]
     result = plant(["灯油 Kiln 1", "日付,区分,受入量(kL),検尺在庫(kL)", *lines])
     assert result.good("quantity", "closing_stock") == [(None, 50), (20, None), (None, 40)]
+
+
+@pytest.mark.parametrize("months", [1, 3])
+def test_a_few_rows_do_not_make_the_output_a_restated_quantity(plant, months):
+    lines = rows(lambda month, used, made: f"{month},{used},{made}")[:months]
+    assert plant(["LPG Kiln 1", "年月,使用量(m3),めっき量(t)", *lines]).good("quantity") == USED[:months]

@@ -89,8 +89,11 @@ def _is_main(part: Column) -> bool:
 
 
 def sign_of(part: Column) -> int:
-    """-1 for a discount that is written as a positive number."""
-    is_discount = pattern("discount").search(part.heading.text) and not pattern("adjusted").search(part.heading.text)
+    """-1 for a discount or a credit that is written as a positive number."""
+    header = part.heading.text
+    is_discount = (pattern("discount").search(header) or pattern("credit").search(header)) and not pattern(
+        "adjusted"
+    ).search(header)
     return -1 if is_discount and sum(number or 0 for number in part.numbers) > 0 else 1
 
 

@@ -64,7 +64,7 @@ def is_running_balance(balance: Column, bought: Column, used: Column) -> bool:
     return is_even and len(agreed) > 5 and len(agreed) >= 0.9 * len(steps) and min(agreed) < 0 < max(agreed)
 
 
-def spread_of_ratio(over: Column, under: Column, groups: Sequence[object]) -> float | None:
+def spread_of_ratio(over: Column, under: Column, groups: Sequence[object], least: int = 6) -> float | None:
     """How much a ratio moves from a row to the next of its group. A price hardly does."""
     last: dict[object, float] = {}
     steps = []
@@ -72,7 +72,7 @@ def spread_of_ratio(over: Column, under: Column, groups: Sequence[object]) -> fl
         if a and b:
             steps += [abs(a / b / last[group] - 1)] if group in last else []
             last[group] = a / b
-    return median(steps) if len(steps) > 5 else None
+    return median(steps) if len(steps) >= least else None
 
 
 def includes(amount: Column, tax: Column, usual_rate: float) -> bool | None:

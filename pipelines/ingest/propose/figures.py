@@ -137,6 +137,7 @@ def figures_of(
             figures.columns[name] = _chosen(name, entries, found, labels, figures.doubts, reader)
     if reader.is_purchases:
         _add_money(figures, found, reader)
+        _add_credits(figures, columns)
     ranks = [rank for entries in found.values() for rank, _ in entries]
     figures.is_generic = len(ranks) == 1 and ranks[0] == BY_PLACE
     return figures
@@ -261,6 +262,16 @@ def _chosen(
     if is_tied and (name != "unit_price" or "amount" not in found):
         doubts.append(rivals(name, best[1], entries[1][1]))
     return [best[1]]
+
+
+def _add_credits(figures: Figures, columns: Sequence[Column]) -> None:
+    """A ledger has the money of a return in its column of credits."""
+    debits, quantity = figures.columns.get("amount", []), figures.main
+    if quantity and len(debits) == 1:
+        for credit in (column for column in columns if pattern("credit").search(column.heading.text)):
+            rows = zip(credit.numbers, quantity.numbers, debits[0].numbers, strict=True)
+            returns = [(used or 0) < 0 for money, used, debit in rows if money and not debit]
+            debits += [credit] if returns and all(returns) else []
 
 
 def _add_money(figures: Figures, found: Candidates, reader: Headings) -> None:

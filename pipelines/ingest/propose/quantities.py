@@ -56,7 +56,9 @@ def _one_of_two_units(plain: Column, other: Column, units: dict[Column, str | No
     first, second = units[plain], units[other]
     if not second or first in ENERGY_UNITS:
         return None
-    spread = spread_of_ratio(other, plain, [0] * 400) or 0
+    spread = spread_of_ratio(other, plain, [0] * 400, least=1)
+    if spread is None:  # on a single row, only the headers can tell
+        spread = 0 if second in ENERGY_UNITS or not other.heading.unknown_name else 1
     if not first:  # a unit that we cannot be sure of, such as tons
         return other if plain.heading.unit and second not in ENERGY_UNITS and spread < _DENSITY_SPREAD else None
     if second in ENERGY_UNITS:

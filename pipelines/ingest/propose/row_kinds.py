@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from fuelswitch.pipelines.ingest.apply.places import quantity_in
 from fuelswitch.pipelines.ingest.lexicon import pattern
 from fuelswitch.pipelines.ingest.propose.body import DROPPED, Body
 from fuelswitch.pipelines.ingest.propose.columns import Column, is_weak
@@ -60,6 +61,14 @@ def leave_out_marked(body: Body, reader: Headings, quantity: Column | None) -> N
             body.leave_out(taxes, DROPPED, column.at)
 
 
+def _is_uncharged(body: Body, index: int, quantity: Column, reader: Headings) -> bool:
+    """Whether a line has a positive quantity and no amount."""
+    cells = body.lines[index].cells
+    text = quantity_in(cells[quantity.at], reader.lexicon) if quantity.is_described else cells[quantity.at]
+    amounts = (column for column in body.figures if column.heading.rank("amount") is not None)
+    return (quantity.number(text or "") or 0) > 0 and not any(column.number(cells[column.at]) for column in amounts)
+
+
 def doubt_rows(body: Body, reader: Headings, quantity: Column | None, *, has_commas: bool, last_headed: int) -> None:
     """Rows that cannot be counted as they stand."""
     found: dict[str, list[int]] = {}
@@ -68,6 +77,11 @@ def doubt_rows(body: Body, reader: Headings, quantity: Column | None, *, has_com
             returns = saying(body, column, "return")
             positive = [i for i in returns if (quantity.number(body.lines[i].cells[quantity.at]) or 0) > 0]
             found.setdefault("bad_number.positive_return", []).extend(positive)
+        if reader.is_purchases and quantity and pattern("credit").search(column.heading.text):
+            credited = (i for i in body.kept if FIGURE.search(body.lines[i].cells[column.at]))
+            found.setdefault("bad_number.positive_return", []).extend(
+                index for index in credited if _is_uncharged(body, index, quantity, reader)
+            )
         if any(other.heading.rank("hhv_gj_per_unit") is not None for other in body.figures):
             found.setdefault("bad_value.net", []).extend(saying(body, column, "net_value"))
     if has_commas and body.lines and last_headed + 1 < len(body.lines[0].cells):

@@ -211,7 +211,10 @@ def _add_unknown_names(keys: dict[Column, Said], labels: Labels, across: Across,
             elif (
                 name == "fuel"
                 and not _has_fuel_cue(label)
-                and ("furnace_id" in said or (len(column.path) == 1 and not column.heading.unit))
+                and (
+                    "furnace_id" in said
+                    or (len(column.path) == 1 and reader.lexicon.unit(column.heading.unit or "t") == "t")
+                )
             ) or (name == "furnace_id" and _is_unlike(column, siblings[name], reader)):
                 across.doubts += [Doubt("not_read.fuel_column", {"source_column": label.text})] if column.counts else []
                 across.left_out.append(column)
