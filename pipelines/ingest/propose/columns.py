@@ -62,6 +62,10 @@ class Column:
         return second if first is None else first
 
 
+# The columns that each figure may be, with the ranks of their headers.
+Candidates = dict[str, list[tuple[int, Column]]]
+
+
 def columns_of(region: Region, reader: Headings) -> list[Column]:
     lines = [line for line in region.body if line.figures or line.axis] or region.body
     width = len((region.header or region.body)[0].cells)

@@ -10,12 +10,13 @@ from fuelswitch.pipelines.ingest.context import NUMERIC
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.amounts import cost_of
 from fuelswitch.pipelines.ingest.propose.arithmetic import is_product, is_sum, is_taxed_copy
-from fuelswitch.pipelines.ingest.propose.columns import Column, is_code, is_serial
+from fuelswitch.pipelines.ingest.propose.columns import Candidates, Column, is_code, is_serial
 from fuelswitch.pipelines.ingest.propose.headings import CUE, OUR_NAME, USUAL_WORD, WEAK_WORD, Heading, Headings
 from fuelswitch.pipelines.ingest.propose.heating_values import is_bare_heating_value
 from fuelswitch.pipelines.ingest.propose.labels import Labels, rivals
 from fuelswitch.pipelines.ingest.propose.quantities import quantity_among, steadier_than_best
-from fuelswitch.pipelines.ingest.propose.stocks import Candidates, name_by_balance, name_dips, settle_use
+from fuelswitch.pipelines.ingest.propose.readings import settle_readings
+from fuelswitch.pipelines.ingest.propose.stocks import name_by_balance, name_dips, settle_stocks
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
 from fuelswitch.pipelines.ingest.recipes.recipe import QUANTITY_FIELDS
 from fuelswitch.pipelines.ingest.values.numerals import numeral
@@ -120,7 +121,8 @@ def figures_of(
             found |= {"quantity": beside} if beside and not found.keys() & {"meter_reading"} else {}
         name_dips(found, columns)
         _drop_other_measures(found, reader)
-        settle_use(found, unnamed)
+        settle_stocks(found, unnamed)
+        settle_readings(found)
         if "quantity" in found and "amount" not in found:  # `Net` or `税抜` beside a quantity
             sums = [c for c in unnamed if c.heading.includes_tax is not None or c.heading.text.casefold() == "net"]
             found |= {"amount": [(BY_PLACE, column) for column in sums]} if sums else {}

@@ -1,5 +1,7 @@
 """What a supplier's or a ledger's names of goods mean: a grade of a fuel, or a charge on its bill."""
 
+from collections.abc import Mapping
+
 from fuelswitch.pipelines.ingest.lexicon import pattern, plain
 from fuelswitch.pipelines.ingest.propose.body import Body
 from fuelswitch.pipelines.ingest.propose.headings import Headings
@@ -11,45 +13,73 @@ from fuelswitch.pipelines.ingest.terms.fuels import is_gas
 _ENOUGH_ROWS = 6
 
 
+# Each name in the column of fuels, with its lines.
+Names = Mapping[str, list[int]]
+
+
 def product_meanings(body: Body, reader: Headings, *, is_cross: bool) -> dict[str, str]:
     """The fuel of each name in the column of fuels that is no fuel's as it stands."""
-    lexicon, column = reader.lexicon, body.fields["fuel"]
-    texts, furnaces = body.of("fuel"), body.of("furnace_id")
-    lines: dict[str, list[int]] = {}
+    lexicon, texts = reader.lexicon, body.of("fuel")
+    names: dict[str, list[int]] = {}
     for index in body.kept:
-        lines.setdefault(texts[index], []).append(index)
-    fuels = {text: fuel for text in lines if (fuel := lexicon.fuel_and_unit(text)[0])}
-    unknown = [text for text in lines if text and text not in fuels and not lexicon.own("fuels", text)]
-    charges = [text for text in unknown if charge_kind(text) or pattern("charge").search(plain(text))]
-    if len(charges) > 1:  # on a bill, any line by the day or the month is one more
-        units = body.of("unit")
-        by_time = (text for text in unknown if all(pattern("no_quantity").search(units[i]) for i in lines[text]))
-        charges += [text for text in by_time if text not in charges]
+        names.setdefault(texts[index], []).append(index)
+    fuels = {name: fuel for name in names if (fuel := lexicon.fuel_and_unit(name)[0])}
+    unknown = {name: names[name] for name in names if name and name not in fuels and not lexicon.own("fuels", name)}
+    charges = _charges(unknown, body)
+    goods = {name: lines for name, lines in unknown.items() if name not in charges}
+    grades = _grades({name: lines for name, lines in goods.items() if is_cross or len(lines) >= _ENOUGH_ROWS}, reader)
     # Beside the plain fuel, a longer name may be another product.
-    grades = {
-        text: fuel
-        for text in unknown
-        if text not in charges and (is_cross or len(lines[text]) >= _ENOUGH_ROWS) and not reader.of(text).ranks
-        if not reader.of(text).furnace
-        if (fuel := lexicon.fuel_in(text)) and fuel not in fuels.values() and not pattern("other_goods").search(text)
-    }
-    report(body, "spec_assumption.grade", [lines[text][0] for text in grades], column.at)
-    fuels |= grades | {text: fuel for text in charges if (fuel := lexicon.fuel_in(text))}
-    meanings = dict(grades)
-    for text in unknown:  # a return may say why
-        cells = (body.lines[index].cells[body.figures[0].at] for index in lines[text] if body.figures)
-        is_return = body.figures and all((body.figures[0].number(cell) or 0) < 0 for cell in cells)
-        if is_return and (fuel := lexicon.fuel_in(text)) and fuel in fuels.values():
-            meanings[text] = fuel
-    gases = {fuel for text in lines if is_gas(fuel := lexicon.fuel_in(text) or "")}
-    for text in unknown if len(gases) == 1 else ():  # ガス代 is the cost of the table's one gas
-        if reader.of(text).ranks and pattern("gas").search(text) and not lexicon.fuel_in(text):
-            meanings[text] = min(gases)
-    for text in charges if not is_cross else ():
-        charged = {furnaces[index] for index in lines[text]}
-        burned = {fuel for name, fuel in fuels.items() if any(furnaces[index] in charged for index in lines[name])}
-        burned &= set(lexicon.fuels_in(text)) or burned
+    grades = {name: fuel for name, fuel in grades.items() if fuel not in fuels.values()}
+    report(body, "spec_assumption.grade", [names[name][0] for name in grades], body.fields["fuel"].at)
+    fuels |= grades | {name: fuel for name in charges if (fuel := lexicon.fuel_in(name))}
+    charged = {} if is_cross else _fuels_charged(charges, names, fuels, body, reader)
+    if charged:
+        body.fields.setdefault("charge_type", body.fields["fuel"])
+    return grades | _returns(goods, fuels, body, reader) | _costs_of_gas(unknown, names, reader) | charged
+
+
+def _charges(unknown: Names, body: Body) -> list[str]:
+    """The names of charges. Among several, any line by the day or the month is one more."""
+    worded = [name for name in unknown if charge_kind(name) or pattern("charge").search(plain(name))]
+    units = body.of("unit")
+    by_time = [name for name in unknown if all(pattern("no_quantity").search(units[i]) for i in unknown[name])]
+    return list(dict.fromkeys(worded + by_time)) if len(worded) > 1 else worded
+
+
+def _grades(goods: Names, reader: Headings) -> dict[str, str]:
+    """`Diesel 50ppm` is diesel."""
+    labels = (reader.of(name) for name in goods if not pattern("other_goods").search(name))
+    products = (label.text for label in labels if not (label.ranks or label.furnace))
+    return {name: fuel for name in products if (fuel := reader.lexicon.fuel_in(name))}
+
+
+def _returns(goods: Names, fuels: Mapping[str, str], body: Body, reader: Headings) -> dict[str, str]:
+    """A return may add its reason to the fuel's name."""
+
+    def is_negative(index: int) -> bool:
+        return any((column.number(body.lines[index].cells[column.at]) or 0) < 0 for column in body.figures[:1])
+
+    returned = (name for name, lines in goods.items() if all(map(is_negative, lines)))
+    return {name: fuel for name in returned if (fuel := reader.lexicon.fuel_in(name)) and fuel in fuels.values()}
+
+
+def _costs_of_gas(unknown: Names, names: Names, reader: Headings) -> dict[str, str]:
+    """ガス代 is the cost of the table's one gas."""
+    gases = {fuel for name in names if is_gas(fuel := reader.lexicon.fuel_in(name) or "")}
+    costs = (name for name in unknown if {"amount", "unit_price"} & dict(reader.of(name).ranks).keys())
+    of_gas = [name for name in costs if pattern("gas").search(name) and not reader.lexicon.fuel_in(name)]
+    return dict.fromkeys(of_gas, min(gases)) if len(gases) == 1 else {}
+
+
+def _fuels_charged(
+    charges: list[str], names: Names, fuels: Mapping[str, str], body: Body, reader: Headings
+) -> dict[str, str]:
+    """Each charge's fuel, if its furnaces burn only one, or it names one of theirs."""
+    furnaces, found = body.of("furnace_id"), {}
+    for charge in charges:
+        charged = {furnaces[index] for index in names[charge]}
+        burned = {fuel for name, fuel in fuels.items() if any(furnaces[index] in charged for index in names[name])}
+        burned &= set(reader.lexicon.fuels_in(charge)) or burned
         if len(burned) == 1:
-            meanings[text] = burned.pop()
-            body.fields.setdefault("charge_type", column)
-    return meanings
+            found[charge] = burned.pop()
+    return found
