@@ -71,3 +71,54 @@ def test_a_credit_is_a_return(plant):
     lines = ["灯油 Kiln 1", "日付,数量(L),借方金額,貸方金額", "2024-04-03,100,9000,", "2024-04-05,{},,1800"]
     assert plant("\n".join(lines).format(-20)).good("quantity", "amount") == [(100, 9000), (-20, -1800)]
     assert plant("\n".join(lines).format(20), may_ask=True).keys == ["bad_number.positive_return"]
+
+
+@pytest.mark.parametrize("more", [0, 4_000], ids=["cell by cell", "by whole columns"])
+def test_a_ditto_repeats_the_row_above_even_if_that_is_left_out(plant, more):
+    lines = ["2024-07-10,〃,〃,7,L,630,", "2024-07-11,Canteen,LPG,20,kg,4000,", "2024-07-12,〃,〃,30,kg,6000,"]
+    result = plant([LEDGER, *FUEL, *lines, *FUEL[:1] * more])
+    assert result.good("furnace_id", "fuel", "quantity")[5:8] == [
+        ("Kiln 1", "diesel", quantity) for quantity in (100, 7, 100)[: 3 if more else 2]
+    ]
+    assert result.fates.count("ignored") == 2
+
+
+RETURNED = [LEDGER, *FUEL, f"{DAYS[0]},Kiln 1,Diesel,40,L,3600,Cancelled"]
+
+
+def test_a_cancelled_row_that_a_recipe_drops_is_no_error(plant):
+    result = plant(RETURNED, 'files = "purchases/*"\n[[tables]]\ndrop = { Note = ["Cancelled"] }')
+    assert (result.good("quantity"), result.keys) == ([100] * 6, [])
+
+
+def test_a_recipe_can_turn_the_sign_of_returns(plant):
+    table = '[[tables]]\nquantity = { column = "D" }\n'
+    recipe = f'files = "purchases/*"\n{table}drop = {{ G = ["Canc*"] }}\n{table}keep = {{ G = ["Canc*"] }}\nsign = -1'
+    result = plant(RETURNED, recipe)
+    assert (sorted(result.good("quantity")), result.keys) == ([-40, *[100] * 6], [])
+
+
+def test_the_tax_within_a_total_of_parts_is_taken_off(plant):
+    lines = [
+        f"2024-{month:02},{month * 100},1100,{month * 9900},{1100 + month * 9900},{100 + month * 900}"
+        for month in (4, 5, 6)
+    ]
+    result = plant(["Kiln 1 都市ガス", "請求年月,使用量(m3),基本料金,従量料金,請求金額,うち消費税等", *lines])
+    assert result.good("amount") == [1000 + month * 9000 for month in (4, 5, 6)]
+
+
+def test_the_cost_of_gas_follows_the_gas_of_a_furnace_with_two_fuels(plant):
+    lines = [f"2024-{month:02},{month},{month * 90_000},{month * 1000},{month * 80_000}" for month in (4, 5, 6)]
+    result = plant([",Kiln 1,,,", "年月,A重油(kL),A重油代(円),都市ガス(Nm3),ガス代(円)", *lines])
+    assert result.good("fuel", "amount")[:2] == [("heavy_oil_a", 360_000), ("city_gas", 320_000)]
+
+
+def test_a_caption_above_is_not_taken_from_figures_or_months(plant):
+    lines = ["2024年度,", "4月,10", "5月,11", "2025年度,", "4月,12"]
+    table = 'rows = "1:"\nkeep = { A = ["*月"] }\nfuel = "diesel"\nunit = "kL"\nquantity = { column = "B" }\n'
+    by_year = f'files = "purchases/*"\n[[tables]]\n{table}month = {{ column = "A" }}\nfiscal_year = {{ above = "A" }}'
+    assert plant(lines, by_year).good("period_start") == ["2024-04-01", "2024-05-01", "2025-04-01"]
+    by_month = f'files = "purchases/*"\n[[tables]]\n{table.replace("*月", "Kiln*")}month = {{ above = "B" }}'
+    assert (
+        plant(["Month,2024-04", "Kiln 1,29455", "Kiln 2,250544"], by_month).good("period_start") == ["2024-04-01"] * 2
+    )

@@ -6,16 +6,28 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fuelswitch.pipelines.ingest.apply.block import Origin
-from fuelswitch.pipelines.ingest.apply.places import cell_at, filled, held, is_constant, matcher, translator
+from fuelswitch.pipelines.ingest.apply.places import (
+    cell_at,
+    filled,
+    held,
+    is_constant,
+    matcher,
+    translator,
+    without_dittos,
+)
 from fuelswitch.pipelines.ingest.containers.grid import Grid, Row
 from fuelswitch.pipelines.ingest.context import NUMERIC, Context
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
-from fuelswitch.pipelines.ingest.recipes.recipe import IGNORE, YEAR_FIELDS, Place, Span, TableRecipe
+from fuelswitch.pipelines.ingest.recipes.recipe import IGNORE, TIME_FIELDS, YEAR_FIELDS, Place, Span, TableRecipe
+from fuelswitch.pipelines.ingest.values.dates import sole_reading
 
 # A record's text by field, with its `source_row`.
 Record = dict[str, Any]
 
 _SUMMED = ("quantity", "amount", "capex", "subsidy", "other_cost_change_per_year")
+
+# A number other than 2024, 202404 or 2024.4.
+_FIGURE = re.compile(r"(?!(19|20)[0-9]{2}(\.[01]?[0-9]|[01][0-9])?$)-?[0-9][0-9,]{2,}(\.[0-9]+)?")
 
 
 @dataclass(eq=False)
@@ -110,7 +122,7 @@ def value_columns(rows: Sequence[Row], table: TableRecipe) -> list[int]:
 
 def _column(body: Sequence[Row], at: int, table: TableRecipe) -> list[str]:
     """A column's texts, filled down if a field's place says so. A year goes on below the total that interrupts it."""
-    texts = [row[at] for row in body] if body and at < len(body[0]) else [""] * len(body)
+    texts = without_dittos([row[at] for row in body]) if body and at < len(body[0]) else [""] * len(body)
     filling = [name for name, place in table.fields.items() if place.fill and at in place.columns]
     filling += [""] * (at in table.fill)
     if not filling:
@@ -125,6 +137,7 @@ def _row_labels(rows: Sequence[Row], span: range, table: TableRecipe, context: C
     for name, place in table.fields.items():
         for part, at in enumerate(place.columns):
             texts = _column(body, at, table) if place.fill else [row[at] if at < len(row) else "" for row in body]
+            texts = texts if name != "day" and context.kinds.get(name) in NUMERIC else without_dittos(texts)
             is_within = place.within or (used.count(at) > 1 and name in ("site_id", "furnace_id", "fuel", "unit"))
             if place.means or is_within or name == "measure":
                 meaning = _meaning(name, place, context, is_within=is_within)
@@ -135,11 +148,17 @@ def _row_labels(rows: Sequence[Row], span: range, table: TableRecipe, context: C
         if place.above is not None:
             means = translator(name, place, context, is_within=False)
             cells = (cell_at(rows, at, place.above) for at in range(span.stop))
-            found = [
-                text and (means(text) if means(text) != text else held(name, text, context) or "") for text in cells
-            ]
+            found = [text and (means(text) if means(text) != text else _caption(name, text, context)) for text in cells]
             labels[name] = filled(found)[span.start :]
     return labels
+
+
+def _caption(name: str, text: str, context: Context) -> str:
+    """The value in a caption. Its column may also hold figures, which are no dates, and months, which are no years."""
+    if name in TIME_FIELDS and _FIGURE.fullmatch(text):
+        return ""
+    when = sole_reading(text, "year", context.lexicon.as_of.year) if name in YEAR_FIELDS else None
+    return "" if when and not when.year else held(name, text, context) or ""
 
 
 def _meaning(name: str, place: Place, context: Context, *, is_within: bool) -> Any:

@@ -4,8 +4,10 @@ import polars as pl
 
 from fuelswitch.pipelines.ingest.apply.block import Block, Origin
 from fuelswitch.pipelines.ingest.apply.places import is_constant, matcher, translator
+from fuelswitch.pipelines.ingest.apply.words import repeated
 from fuelswitch.pipelines.ingest.context import NUMERIC, Context
 from fuelswitch.pipelines.ingest.recipes.recipe import TableRecipe
+from fuelswitch.schemas.words import vocabulary
 
 
 def is_columnar(table: TableRecipe) -> bool:
@@ -27,6 +29,8 @@ def columnar_block(body: pl.DataFrame, origins: list[Origin], context: Context) 
     texts = [str(at) for place in table.fields.values() for at in place.columns if str(at) in body]
     if texts and all(body[name].has_nulls() for name in texts):
         body = body.filter(pl.any_horizontal(pl.col(texts).str.strip_chars() != ""))
+    if table.keep or table.drop or table.totals or any(place.means for place in table.fields.values()):
+        body = _without_dittos(body, table, context)
     left_out = body.clear().select("part", "source_row", fate=pl.lit(None, pl.String))
     if fates := _fates(body, table):
         body = body.with_columns(fate=pl.coalesce(fates))
@@ -45,6 +49,15 @@ def columnar_block(body: pl.DataFrame, origins: list[Origin], context: Context) 
     for name in origins[0].constants:
         block.replace(name, block.column(block.spread(lambda origin: origin.constants[name] or None)))  # noqa: B023
     return block, left_out
+
+
+def _without_dittos(body: pl.DataFrame, table: TableRecipe, context: Context) -> pl.DataFrame:
+    """A ditto mark may repeat a row that is about to be left out or translated."""
+    dittos = vocabulary("marks")["dittos"]
+    labels = (place for name, place in table.fields.items() if context.kinds.get(name) not in NUMERIC)
+    matched = (match.column for match in (*table.keep, *table.drop, *table.totals))
+    names = {*map(str, (*matched, *(at for place in labels for at in place.columns)))} & {*body.columns}
+    return body.with_columns(repeated(name, dittos) for name in names if body[name].is_in(dittos).any())
 
 
 def _fates(body: pl.DataFrame, table: TableRecipe) -> list[pl.Expr]:

@@ -11,6 +11,7 @@ from fuelswitch.pipelines.ingest.lexicon import Lexicon, is_blank, plain
 from fuelswitch.pipelines.ingest.recipes.recipe import TIME_FIELDS, YEAR_FIELDS, Place
 from fuelswitch.pipelines.ingest.values.dates import When, sole_reading
 from fuelswitch.pipelines.ingest.values.times_in_text import time_in
+from fuelswitch.schemas.words import vocabulary
 
 _WITH_WORD = re.compile(r"(?<![0-9.,@/A-Za-z])([-▲△]?[0-9][0-9,.]*) ?(千?[A-Za-z]+3?|[ァ-ー]+|立米)(?![/A-Za-z0-9])")
 # The number is then the size of a container.
@@ -116,6 +117,15 @@ def filled(texts: Sequence[str], passed_over: Collection[str] = ()) -> list[str]
         last = text if text and text not in passed_over else last
         result.append(text or last)
     return result
+
+
+def without_dittos(texts: list[str]) -> list[str]:
+    """〃 and 同上 stand for the nearest text above."""
+    dittos = {*vocabulary("marks")["dittos"]}.intersection(texts)
+    if not dittos:
+        return texts
+    above = filled(["" if text in dittos else text for text in texts])
+    return [text and (meant or text) for text, meant in zip(texts, above, strict=True)]
 
 
 def matcher(patterns: Sequence[str]) -> Callable[[str], bool]:

@@ -40,8 +40,13 @@ def repeat_dittos(block: Block, name: str) -> None:
     distinct, _ = block.spellings(name)
     dittos = distinct.filter(distinct.str.strip_chars().is_in(vocabulary("marks")["dittos"])).to_list()
     if dittos:
-        above = pl.when(~pl.col(name).is_in(dittos)).then(name).forward_fill().over("part")
-        block.replace(name, block.column(pl.when(pl.col(name).is_in(dittos)).then(above).otherwise(name)))
+        block.replace(name, block.column(repeated(name, dittos)))
+
+
+def repeated(name: str, dittos: list[str]) -> pl.Expr:
+    """A column with the nearest text above in place of each ditto mark."""
+    above = pl.when(~pl.col(name).is_in([*dittos, ""])).then(name).forward_fill().over("part")
+    return pl.when(pl.col(name).is_in(dittos)).then(above).otherwise(name).alias(name)
 
 
 def tidy_ids(texts: pl.Series) -> pl.Series:

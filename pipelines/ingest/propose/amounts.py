@@ -50,7 +50,7 @@ def cost_of(
             elif pieces or len(others) > 1:
                 sums = [*([[other, *pieces] for other in others] if pieces else []), [*others, *pieces], pieces]
                 if any(len(each) > 1 and _adds_up(column, each) for each in sums):
-                    return Cost([column], column.heading.includes_tax)
+                    return Cost([column], _is_taxed(column, {}, tax, reader))
                 if tax and (each := next((each for each in sums if each and _adds_up(column, [*each, *tax])), None)):
                     return Cost(each, False)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Any
 
-from fuelswitch.pipelines.ingest.apply.places import filled
+from fuelswitch.pipelines.ingest.apply.places import filled, without_dittos
 from fuelswitch.pipelines.ingest.propose.columns import Column
 from fuelswitch.pipelines.ingest.propose.lines import Line
 from fuelswitch.pipelines.ingest.recipes.proposal import Doubt
@@ -40,7 +40,7 @@ class Body:
     def texts(self, at: int) -> list[str]:
         """A column's texts, filled down where its labels are written once for a group."""
         if at not in self._views:
-            self._views[at] = self.raw(at)
+            self._views[at] = without_dittos(self.raw(at))
         return self._views[at]
 
     def of(self, name: str) -> list[str]:
@@ -69,7 +69,7 @@ class Body:
         """Fill a column down. The lines under a total's label are totals too, but a year goes on below one."""
         totals = {self.lines[index].cells[at] for index, left in self.left_out.items() if left == (TOTAL, at)}
         self.filling.add(at)
-        self._views[at] = filled(self.raw(at), totals if name in YEAR_FIELDS else ())
+        self._views[at] = filled(without_dittos(self.raw(at)), totals if name in YEAR_FIELDS else ())
         self.leave_out(self.having(at, totals), TOTAL, at)
 
     def is_written_once(self, at: int, *, is_grouped: bool) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import fields as dataclass_fields
 from dataclasses import replace
 
-from fuelswitch.pipelines.ingest.apply.cells import value_columns
+from fuelswitch.pipelines.ingest.apply.cells import row_fates, value_columns
 from fuelswitch.pipelines.ingest.apply.places import cell_at, filled
 from fuelswitch.pipelines.ingest.containers.grid import Row
 from fuelswitch.pipelines.ingest.lexicon import plain
@@ -41,6 +41,7 @@ def completed(
     results = outright or proposed
     for table in (table for table in tables if not table.is_outright):
         results = [_amended(table, found, head, reader) for found in results]
+    results = [_without_doubts_left_out(found, outline) for found in results]
     read = [
         (
             found.table.rows or Span(0),
@@ -57,6 +58,17 @@ def completed(
     missed = [] if any(doubt.is_error for found in outright for doubt in found.doubts) else missed
     columns = ", ".join(dict.fromkeys(letters(at) for _, at in missed))
     return results, [Doubt("not_read.beside_recipe", {"names": columns}, rows=(missed[0][0].first,))] if missed else []
+
+
+def _without_doubts_left_out(found: Proposal, outline: Outline) -> Proposal:
+    """A row that the user's recipe leaves out is no error, and nor is a return whose sign it turns."""
+    if not any(doubt.rows and doubt.is_error for doubt in found.doubts):
+        return found
+    span = (found.table.rows or Span(0)).within(outline.grid.height)
+    read = {*span} - row_fates(outline.grid.rows[span.start : span.stop], span.start, found.table).keys()
+    kept = (doubt for doubt in found.doubts if not (doubt.rows and doubt.is_error) or read.intersection(doubt.rows))
+    settled = "bad_number.positive_return" if found.table.sign < 0 else None
+    return replace(found, doubts=tuple(doubt for doubt in kept if doubt.key != settled))
 
 
 def _columns(table: TableRecipe) -> set[int]:

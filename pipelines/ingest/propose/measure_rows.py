@@ -141,7 +141,7 @@ def _is_aside(label: Heading, reader: Headings, *, is_named: bool) -> bool:
         return False
     if is_named and pattern("furnace_value").search(label.text):
         return False
-    note = label.unknown_note or ""
+    note = (label.unknown_note or "") if label.includes_tax is None else ""
     is_other = any(name not in (*_MEASURES, "amount_part", "fixed_amount") for name, _ in label.ranks) and not is_named
     if is_other and label.rank("invoice_id") is not None:
         return True

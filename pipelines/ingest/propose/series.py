@@ -92,7 +92,10 @@ def _shares(columns: list[Column], owners: list[Series]) -> list[list[Column]]:
         return [columns] * len(owners)
     starts = [owner.columns[0].at for owner in owners]
     shares = [[c for c in columns if start < c.at < end] for start, end in pairwise([*starts, inf])]
-    return shares if all(shares) else []
+    # ガス代 after the gas is its cost, where the other fuels have theirs by name.
+    is_named = all(pattern("gas").search(column.heading.text) for column in columns)
+    pairs = zip(shares, owners, strict=True)
+    return shares if all(share or (is_named and "amount" in owner.figures.columns) for share, owner in pairs) else []
 
 
 def _is_second_quantity(column: Column, series: Series, said: Said, reader: Headings) -> bool:
