@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import filterfalse, groupby, pairwise
 from typing import Any
 
 from fuelswitch.pipelines.ingest.apply.places import filled, without_dittos
@@ -32,7 +32,7 @@ class Body:
 
     @property
     def kept(self) -> list[int]:
-        return [index for index in range(len(self.lines)) if index not in self.left_out]
+        return list(filterfalse(self.left_out.__contains__, range(len(self.lines))))
 
     def raw(self, at: int) -> list[str]:
         return [line.cells[at] for line in self.lines]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain, compress, pairwise
 
 from fuelswitch.pipelines.ingest.containers.grid import is_error
 from fuelswitch.pipelines.ingest.context import NUMERIC
@@ -46,7 +46,7 @@ class Column:
     def share(self, test: Callable[[str], object]) -> float:
         """The part of its filled cells that pass a test."""
         total = self.counts.total()
-        return sum(count for text, count in self.counts.items() if test(text)) / total if total else 0
+        return sum(compress(self.counts.values(), map(test, self.counts))) / total if total else 0
 
     @cached_property
     def numbers(self) -> list[float | None]:

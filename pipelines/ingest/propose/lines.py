@@ -43,7 +43,7 @@ def _axis(cells: Row, figures: tuple[int, ...], reader: Headings) -> dict[int, W
             return {at: When(None, int(cells[at])) for at in figures}
         if len(run) >= 28 and all(b == a + 1 or (b == 1 and a >= 28) for a, b in pairwise(run)) and max(run) <= 31:
             return {at: When(None, None, int(cells[at])) for at in figures}
-    elif all(_DATED.fullmatch(cells[at]) for at in reversed(figures)):
+    elif _DATED.fullmatch(last) and all(_DATED.fullmatch(cells[at]) for at in figures):
         times = {at: sole_reading(cells[at], "month", this_year) for at in figures}
         years = [year for year, _ in groupby(when.year or 0 if when else 0 for when in times.values())]
         is_run = all(abs(a - b) == 1 or b in years[:at] for at, (a, b) in enumerate(pairwise(years), 1))
