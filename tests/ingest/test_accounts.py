@@ -44,8 +44,9 @@ def test_a_furnace_s_tank_is_the_furnace(plant, name):
     assert set(plant([LEDGER, *(line.replace("Kiln 1", name) for line in FUEL)]).good("furnace_id")) == {"Kiln 1"}
 
 
-def test_the_foot_of_an_invoice_is_no_record(plant):
-    foot = [",,,,小計,9000", ",,,,消費税10%,900", ",,,,合計,9900"]
+@pytest.mark.parametrize("place", [",,,,{},{}", ",,,{},,{}"])
+def test_the_foot_of_an_invoice_is_no_record(plant, place):
+    foot = [place.format(*line) for line in (("小計", 9000), ("消費税10%", 900), ("合計", 9900))]
     result = plant(["Kiln 1", "納品日,品名,数量,単位,単価,金額", "2024-04-03,灯油,100,L,90,9000", *foot])
     assert result.good("quantity", "amount") == [(100, 9000)]
 
@@ -98,6 +99,21 @@ def test_a_recipe_can_turn_the_sign_of_returns(plant):
     assert (sorted(result.good("quantity")), result.keys) == ([-40, *[100] * 6], [])
 
 
+def test_days_without_a_year_give_way_to_months_with_one(plant):
+    result = plant(
+        ["Kiln 1 LPG", "請求月,検針日,使用量(kg)", *(f"2024年{month}月,{month}/28,50" for month in (4, 5, 6))]
+    )
+    assert result.good("period_start") == ["2024-04-01", "2024-05-01", "2024-06-01"]
+
+
+def test_the_corner_of_a_block_may_be_its_title(plant):
+    blocks = {"Natural gas usage (GJ)": 10, "Natural gas cost (JPY)": 15000, "Production": 7}
+    lines = [
+        f"{title},2024-04,2024-05,2024-06\nKiln 1,{n},{n},{n}\nKiln 2,{n},{n},{n}\n" for title, n in blocks.items()
+    ]
+    assert plant(lines).good("fuel", "quantity", "unit", "amount") == [("natural_gas", 10, "GJ", 15000)] * 6
+
+
 def test_the_tax_within_a_total_of_parts_is_taken_off(plant):
     lines = [
         f"2024-{month:02},{month * 100},1100,{month * 9900},{1100 + month * 9900},{100 + month * 900}"
@@ -122,3 +138,14 @@ def test_a_caption_above_is_not_taken_from_figures_or_months(plant):
     assert (
         plant(["Month,2024-04", "Kiln 1,29455", "Kiln 2,250544"], by_month).good("period_start") == ["2024-04-01"] * 2
     )
+
+
+@pytest.mark.parametrize(
+    ("item", "fuels"), [("#2 Diesel, dyed", ["kerosene"] * 6 + ["diesel"] * 6), ("Zorbex", ["kerosene"] * 6)]
+)
+def test_a_report_by_item_does_not_carry_one_item_s_fuel_to_the_next(plant, item, fuels):
+    lines = [f",{day},Kiln 1,100,L,9000" for day in DAYS]
+    groups = [line for name in ("Kerosene", item) for line in (f'"{name}"', *lines, f'"Total {name}",,,600,,54000')]
+    result = plant([",Date,Class,Qty,U/M,Amount", *groups], may_ask=True)
+    assert result.good("fuel") == fuels
+    assert result.fates.count("rejected") == 12 - len(fuels)

@@ -1,5 +1,6 @@
 """Where the tables of a sheet are: each one's titles, header and body, stacked or side by side."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -84,7 +85,8 @@ def _is_title(line: Line, reader: Headings) -> bool:
     if line.figures or len(line.texts) > 6 or pattern("note").search(line.texts[0]):
         return False
     label = reader.of(line.texts[0])
-    when = None if label.furnace or label.site else label.when
+    is_numbered = re.match(r"[0-9]+[.)] \D", plain(line.texts[0]))  # `3. Production` is not of March
+    when = None if label.furnace or label.site or is_numbered else label.when
     return not (when and when.month and not when.year) and (len(line.texts) <= 3 or is_pairs(line, reader))
 
 
@@ -218,7 +220,7 @@ def _groups(line: Line, below: Line, columns: set[int], reader: Headings) -> boo
     )
     if not columns or not reader.has_periods:
         return len(line.texts) > 1 and (repeats or fills_gaps)
-    start = min(columns)
+    start = min(columns) or int(len(line.texts) == 1 and bool(line.cells[0]))  # a first column may number the rows
     tops = {h.text: h for h in above[start:] if h.text and h.text not in line.cells[: max(start - 1, 0) or start]}
     if any(":" in plain(text) for text in tops):
         return False

@@ -31,7 +31,8 @@ def sections_of(body: list[Line], labels: Labels, reader: Headings) -> Iterator[
     first = 0
     last_figure = max((index for index, line in enumerate(body) if line.figures), default=0)
     for index, line in enumerate(body[:last_figure] if reader.is_purchases else ()):
-        if is_heading_total(body, index, reader) if line.figures else _is_caption(line, labels, reader):
+        is_next = bool(captions) and _opens_next_group(line, body[index - 1], captions[-1])
+        if is_heading_total(body, index, reader) if line.figures else is_next or _is_caption(line, labels, reader):
             if not first and reader.of(line.texts[0]).is_total:  # a subtotal that has no figures yet heads nothing
                 continue
             if index > first:
@@ -40,6 +41,13 @@ def sections_of(body: list[Line], labels: Labels, reader: Headings) -> Iterator[
             captions.append(line._replace(cells=(line.texts[0],), figures=()) if line.figures else line)
             first = index + 1
     yield Section(captions, first, len(body))
+
+
+def _opens_next_group(line: Line, above: Line, caption: Line) -> bool:
+    """After the total that closes a caption's rows, a lone label in its place is a caption, known or not."""
+    is_alike = len(line.texts) == 1 and [*map(bool, line.cells)] == [*map(bool, caption.cells)]
+    is_closed = bool(above.figures) and caption.texts[0] in above.texts[0] != caption.texts[0]
+    return is_alike and is_closed and not pattern("note").search(line.texts[0])
 
 
 def is_heading_total(body: list[Line], index: int, reader: Headings) -> bool:
@@ -134,6 +142,8 @@ def with_caption(stated: Mapping[str, str], captions: list[Line], reader: Headin
             result.pop("total", None) if said.keys() & {"site_id", "furnace_id", "time", "titled_fuel"} else None
         elif not said and len(line.texts) == 1 and result.get("furnace_from") == "caption" and len(name) < 30:
             said["furnace_id"] = name  # one that the register lacks must not pass for the furnace above
+        elif not said and len(line.texts) == 1 and result.get("fuel_from") == "caption" and len(name) < 30:
+            said["fuel"] = name  # nor an unknown fuel for the fuel above
         result |= said | {f"{key.removesuffix('_id')}_from": "caption" for key in ("unit", "furnace_id") if key in said}
     return result
 

@@ -12,7 +12,7 @@ from fuelswitch.pipelines.ingest.lexicon import pattern
 from fuelswitch.pipelines.ingest.propose.finishing import finished
 from fuelswitch.pipelines.ingest.propose.headings import Headings
 from fuelswitch.pipelines.ingest.propose.layout import Layout, layout_of
-from fuelswitch.pipelines.ingest.propose.lines import Line, line_of
+from fuelswitch.pipelines.ingest.propose.lines import Line, line_of, names_labels
 from fuelswitch.pipelines.ingest.propose.names import Location, sheet_label
 from fuelswitch.pipelines.ingest.propose.regions import Region, regions_of
 from fuelswitch.pipelines.ingest.propose.sections import sections_of, with_caption
@@ -149,9 +149,18 @@ def _in_corner(region: Region, reader: Headings) -> dict[str, str]:
         return {}
     edge = min((at for line in region.body[:6] for at in line.figures), default=1) or 1
     cells = [text for line in region.header for text in line.cells[:edge] if text and not reader.of(text).ranks]
+    names = ["time", "furnace_id", "titled_fuel", "unit", "site_id"]
+    corner, *rest = region.header[0].texts
+    label, has_times = reader.of(corner), sum(bool(reader.of(text).when) for text in rest[:4]) > 2
+    if (
+        edge == len(region.header) == 1
+        and has_times
+        and not names_labels(label, reader)
+        and (label.fuel or label.is_aside)
+    ):
+        cells, names = [corner], [*names, "measure", "money", "tax_basis"]  # `Gas cost ($)` is the block's whole title
     said = stated_in([tuple(cells)], reader, has_others=False) if cells else {}
     top = time_named(region.header[0].texts, reader.lexicon) if len(region.header) > 1 else None
-    names = ("time", "furnace_id", "titled_fuel", "unit", "site_id")
     return ({"time": top} if top else {}) | {name: said[name] for name in names if name in said}
 
 

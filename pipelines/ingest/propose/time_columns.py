@@ -55,7 +55,7 @@ def settle_times(fields: dict[str, Column], columns: list[Column], reader: Headi
     if (
         "date" in fields
         and ("month" in fields or {"period_start", "period_end"} <= fields.keys())
-        and is_weak(fields["date"], "date")
+        and (is_weak(fields["date"], "date") or _has_only_year(fields.get("month"), fields["date"], reader))
     ):
         del fields["date"]  # the month of use is better than the day of the invoice
     for name, other in (("period_start", "period_end"), ("period_end", "period_start")):
@@ -90,6 +90,16 @@ def settle_times(fields: dict[str, Column], columns: list[Column], reader: Headi
         fields.pop("days", None)
     elif days := next((column for column in columns if column.heading.rank("days") is not None), None):
         fields["days"] = days
+
+
+def _has_only_year(month: Column | None, date: Column, reader: Headings) -> bool:
+    """Whether the months have a year and the days, such as 4/30, lack one."""
+
+    def has_year(text: str) -> bool:
+        return any(when.year for when in readings(text, "month", reader.lexicon.as_of.year).by_order.values())
+
+    is_yearless = date.share(lambda text: re.fullmatch(r"[0-9]{1,2}[/月][0-9]{1,2}日?", plain(text))) > 0.5
+    return bool(month and is_yearless and month.share(has_year) > 0.5)
 
 
 def _is_month_of_use(column: Column, date: Column, reader: Headings) -> bool:

@@ -60,9 +60,10 @@ def leave_out_totals(body: Body, reader: Headings, *, is_cross: bool) -> None:
 
 
 def leave_out_footers(body: Body) -> None:
-    """Under an invoice's lines, the words for its tax and totals stand beside the sums, in a column of figures."""
+    """Under an invoice's lines, the words for its tax and totals stand beside the sums, among figures or units."""
     places = [column.at for name, column in body.fields.items() if name in ("fuel", "furnace_id", *TIME_FIELDS)]
-    for column in body.figures if places else ():
+    units = [body.fields["unit"]] if "unit" in body.fields else []
+    for column in (*body.figures, *units) if places else ():
         words = {text for text in column.counts if not text[-1].isdigit()}
         words = {text for text in words if any(pattern(kind).search(plain(text)) for kind in ("total", "tax_row"))}
         lines = [i for i in body.having(column.at, words) if not any(body.lines[i].cells[at] for at in places)]
@@ -150,6 +151,7 @@ def leave_out_notes(body: Body, reader: Headings, header: tuple[str, ...], *, is
     columns = reader.context.contract.columns
     read = [column.at for column in (*body.fields.values(), *body.figures)]
     last_figure = max((index for index, line in enumerate(body.lines) if line.figures), default=len(body.lines))
+    dated = {column.at for name, column in body.fields.items() if name in TIME_FIELDS}
     for index in body.kept:
         line = body.lines[index]
         if any(column.at in line.figures for column in body.figures) or any(map(is_error, line.texts)):
@@ -158,7 +160,9 @@ def leave_out_notes(body: Body, reader: Headings, header: tuple[str, ...], *, is
         if not own or (is_wide and not body.has_figure(index)):
             body.leave_out([index], EMPTY, None)
             continue
-        if line.cells == header:
+        # The label of a group may have a line to itself.
+        heads_group = len(line.texts) == 1 and any(line.cells[at] for at in body.filling - dated)
+        if line.cells == header or (heads_group and index < last_figure):
             is_note = True
         elif reader.has_periods:
             is_spread = (
