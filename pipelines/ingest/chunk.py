@@ -3,12 +3,14 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from fuelswitch.pipelines.ingest.apply.block import Block, Origin
+from fuelswitch.pipelines.ingest.apply.block import Block, Origin, description_of
 from fuelswitch.pipelines.ingest.apply.columns import columnar_block
 from fuelswitch.pipelines.ingest.apply.files import Applied, origin_of
 from fuelswitch.pipelines.ingest.apply.rows import parse_block
@@ -75,8 +77,9 @@ class Chunk:
                     self._note(file.source, context, Doubt(fault.key, fault.details))
         applied = self._applied
         applied.parse()
-        for origin in reversed(applied.origins):
-            self._sources[origin.source] |= origin.description()
+        by_source = attrgetter("source")
+        for source, origins in groupby(sorted(applied.origins, key=by_source), by_source):
+            self._sources[source] |= description_of(list(origins))
         self._note_empty_files(applied.sources_with_rows)
         rows, found = applied.frames()
         return Table(rows, found, pl.DataFrame(list(self._sources.values()), schema=SOURCE_COLUMNS).sort("source"))

@@ -149,3 +149,10 @@ def test_a_report_by_item_does_not_carry_one_item_s_fuel_to_the_next(plant, item
     result = plant([",Date,Class,Qty,U/M,Amount", *groups], may_ask=True)
     assert result.good("fuel") == fuels
     assert result.fates.count("rejected") == 12 - len(fuels)
+
+
+def test_a_column_that_any_of_a_sheet_s_tables_reads_is_not_called_unused(plant):
+    lines = [f"2024-{month:02},{month},{month * 90_000},{month * 2},{month * 250_000},ok" for month in (4, 5, 6)]
+    sheet = plant(["Kiln 1", "年月,A重油(kL),A重油代(円),LPG(t),LPG代(円),備考", *lines]).sources.row(0, named=True)
+    assert sheet["unused_columns"] == "備考"
+    assert "LPG(t) → quantity" in sheet["columns"]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import polars as pl
@@ -70,6 +71,20 @@ class Origin:
             "unused_columns": "\n".join(self.unused),
             "assumed": "\n".join(f"{name} = {value}" for name, value in (self.constants | self.decided).items()),
         }
+
+
+def description_of(origins: list[Origin]) -> dict[str, Any]:
+    """How a sheet was read. A column is unused only if none of the sheet's tables reads it."""
+    first, *rest = descriptions = [origin.description() for origin in origins]
+    if not rest:
+        return first
+    lines = {name: [each[name].splitlines() for each in descriptions] for name in ("columns", "assumed")}
+    unused = set(origins[0].unused).intersection(*(origin.unused for origin in origins))
+    return (
+        first
+        | {name: "\n".join(dict.fromkeys(chain.from_iterable(own))) for name, own in lines.items()}
+        | {"unused_columns": "\n".join(header for header in origins[0].unused if header in unused)}
+    )
 
 
 @dataclass
