@@ -49,6 +49,14 @@ def column(kind: Kind, meaning: str, *checks: pa.Check, required: bool = False, 
     )
 
 
+def figure_columns(**meanings: str) -> dict[str, pa.Column]:
+    return {name: column("number", meaning, FINITE) for name, meaning in meanings.items()}
+
+
+def count_columns(**meanings: str) -> dict[str, pa.Column]:
+    return {name: column("integer", meaning, pa.Check.ge(0), required=True) for name, meaning in meanings.items()}
+
+
 def table(
     name: str, meaning: str, columns: dict[str, pa.Column], key: tuple[str, ...] = (), unlinked: tuple[str, ...] = ()
 ) -> pa.DataFrameSchema:

@@ -1,22 +1,14 @@
 """Contracts of the tables that compare options. They are empty unless the portfolio gives something to decide on."""
 
-from pandera.polars import Check, Column
+from pandera.polars import Check
 
-from fuelswitch.schemas.contract import FINITE, column, table
+from fuelswitch.schemas.contract import column, count_columns, figure_columns, table
 
 BASE_SCENARIO = "base"
 OPTION_KINDS = ("plan", "alternative", "screening")
 EXCLUSIONS = ("started", "closing", "stale_baseline", "unknown_capex", "unknown_site_capex", "no_reduction", "no_npv")
 GOALS = ("none", "budget", "target", "target_within_budget")
 OUTCOMES = ("no_goal", "optimal", "time_limit", "unreachable")
-
-
-def _figures(**meanings: str) -> dict[str, Column]:
-    return {name: column("number", meaning, FINITE) for name, meaning in meanings.items()}
-
-
-def _counts(**meanings: str) -> dict[str, Column]:
-    return {name: column("integer", meaning, Check.ge(0), required=True) for name, meaning in meanings.items()}
 
 
 _AS_OF = {"as_of": column("date", "The date that the run was made for.", required=True)}
@@ -30,7 +22,7 @@ _OPTION = {
     "target_fuel": column("fuel", "The fuel after the change."),
 }
 _CURRENCY = {"currency": column("text", "The currency of every cost and price.", required=True)}
-_SITE_CAPEX = _figures(
+_SITE_CAPEX = figure_columns(
     site_net_capex="What the site pays once if any of its furnaces takes this fuel: 0 if nothing, blank if unknown. "
     "It is in none of this row's other figures. Do not add it up."
 )
@@ -50,9 +42,9 @@ OPTIONS = table(
             Check.isin(OPTION_KINDS),
             required=True,
         ),
-        **_figures(project_quantity="The target fuel to buy a year, in `project_unit`."),
+        **figure_columns(project_quantity="The target fuel to buy a year, in `project_unit`."),
         "project_unit": column("unit", "`kL`, `t`, `thousand Nm3` or `MWh`."),
-        **_figures(
+        **figure_columns(
             target_price="The target fuel's price per `project_unit` in this scenario, without fixed charges.",
             baseline_co2_t="CO2 a year before the change.",
             project_co2_t="CO2 a year after the change.",
@@ -95,7 +87,7 @@ ABATEMENT_CURVE = table(
         "rank": column("integer", "The bar's place, from 1.", Check.ge(1), required=True),
         **_FURNACE,
         **_OPTION,
-        **_figures(
+        **figure_columns(
             abatement_cost_per_t="The bar's height.",
             co2_reduction_t="The bar's width, a year.",
             reduction_from_t="The bar's left edge: the reductions of the bars before it.",
@@ -116,20 +108,20 @@ SCENARIOS = table(
     {
         **_AS_OF,
         **_SCENARIO,
-        **_figures(discount_rate_pct="The discount rate."),
+        **figure_columns(discount_rate_pct="The discount rate."),
         "horizon_years": column("integer", "The years of benefit that count.", required=True),
-        **_figures(
+        **figure_columns(
             carbon_price_per_t="What a tonne of CO2 avoided is worth.",
             budget="The most net capex that the plan may take.",
             reduction_target_t="The yearly reduction to reach, by changes not yet started.",
         ),
         "factor_sets": column("text", "The factor sets, in order.", required=True),
         "price_changes": column("text", "The changes of price, as in `heavy_oil_a +10%, lng -5%`."),
-        **_counts(
+        **count_columns(
             register_count="Furnaces with status `ok`, started or not.",
             register_costed_count="Those of them that have both costs.",
         ),
-        **_figures(
+        **figure_columns(
             register_reduction_t="The yearly reduction of their plans in the register. In `base`, the portfolio's.",
             register_cost_saving="The yearly saving of those that have both costs.",
         ),
@@ -147,12 +139,12 @@ SCENARIOS = table(
             Check.isin(OUTCOMES),
             required=True,
         ),
-        **_figures(gap_pct="The solver has proved that no plan is better by more than this."),
-        **_counts(
+        **figure_columns(gap_pct="The solver has proved that no plan is better by more than this."),
+        **count_columns(
             candidate_count="Furnaces with an option that can be selected.",
             selected_count="Furnaces in the best plan.",
         ),
-        **_figures(
+        **figure_columns(
             co2_reduction_t="The best plan's yearly reduction.",
             cost_saving="Its yearly saving on fuel. Blank, like the figures built on it, if a price is missing.",
             net_capex="Its capex less subsidies, with the sites' costs.",

@@ -1,9 +1,9 @@
 """Contracts of the published tables. docs/outputs.md is generated from them."""
 
-from pandera.polars import Check, Column
+from pandera.polars import Check
 
 from fuelswitch.schemas.closing import COVERAGE, EMISSIONS, PROGRESS, RESTATEMENTS
-from fuelswitch.schemas.contract import FINITE, column, table
+from fuelswitch.schemas.contract import FINITE, column, count_columns, figure_columns, table
 from fuelswitch.schemas.decisions import ABATEMENT_CURVE, OPTIONS, SCENARIOS
 from fuelswitch.schemas.inputs import FATE, METHODS, TIME_FORM
 from fuelswitch.schemas.issues import ERRORS, WARNINGS
@@ -30,16 +30,8 @@ _SOURCE = {
 }
 
 
-def _figures(**meanings: str) -> dict[str, Column]:
-    return {name: column("number", meaning, FINITE) for name, meaning in meanings.items()}
-
-
-def _counts(**meanings: str) -> dict[str, Column]:
-    return {name: column("integer", meaning, Check.ge(0), required=True) for name, meaning in meanings.items()}
-
-
 _YEARLY = {
-    **_figures(
+    **figure_columns(
         baseline_energy_gj="Gross heat a year before the change.",
         baseline_co2_t="CO2 a year before the change.",
         baseline_cost="Fuel cost a year before the change.",
@@ -59,7 +51,7 @@ _YEARLY = {
     "last_record_month": column("month", "The latest month with a purchase record, up to `as_of`."),
 }
 _TOTALS = {
-    **_counts(
+    **count_columns(
         furnace_count="All furnaces.",
         ok_count="Furnaces with status `ok`: those that the energy and CO2 totals cover.",
         costed_count="Those of them that have both costs: the cost totals cover only these.",
@@ -68,7 +60,7 @@ _TOTALS = {
         error_count="Furnaces with status `error`.",
     ),
     **_YEARLY,
-    **_figures(
+    **figure_columns(
         all_baseline_energy_gj="Baseline heat of every furnace that has a baseline.",
         all_baseline_co2_t="Baseline CO2 of every furnace that has a baseline.",
         all_baseline_crude_oil_kl="Crude-oil equivalent of every furnace that has a baseline.",
@@ -103,11 +95,11 @@ FURNACES = table(
         "end_date": column("date", "The furnace's last day, if it is closed or will be."),
         "is_started": column("flag", "`start_date` is not after `as_of`.", required=True),
         "target_fuel": column("fuel", "The fuel after the change."),
-        **_figures(project_quantity="The target fuel to buy a year, in `project_unit`."),
+        **figure_columns(project_quantity="The target fuel to buy a year, in `project_unit`."),
         "project_unit": _UNIT,
         **_YEARLY,
         "passes_screening": column("flag", "Every condition of the credit methodology passes. No certification."),
-        **_figures(
+        **figure_columns(
             share_pct="The share of whole-site purchases that the furnace takes.",
             lng_self_consumption_pct="From the register.",
             planned_energy_saving_pct="From the register.",
@@ -126,24 +118,24 @@ FUELS = table(
         **_FURNACE,
         "phase": column("choice", "`baseline` or `project`.", Check.isin(("baseline", "project")), required=True),
         "fuel": _FUEL,
-        **_figures(quantity="Fuel a year, in `unit`."),
+        **figure_columns(quantity="Fuel a year, in `unit`."),
         "unit": _UNIT,
         "is_measured": column("flag", "The quantity comes from records, not from the method's heat balance."),
-        **_figures(
+        **figure_columns(
             whole_site_quantity="The part of `quantity` that is a share of whole-site purchases.",
             invoiced_heat_gj="The heat of the part that was invoiced in GJ, MMBtu or the like.",
             hhv_gj_per_unit="Gross heating value, weighted by what was bought.",
             co2_t_per_unit="CO2 factor, weighted by what was bought.",
         ),
         "factor_source": column("text", "The factor set and table, or the file and row, that the factors come from."),
-        **_figures(
+        **figure_columns(
             price="Price per `unit`, without consumption tax, and with `fixed_cost` spread over the quantity.",
             variable_price="The part of `price` that each further unit costs.",
             fixed_cost="A year's fixed charges. Those of a fuel that goes on after the change stay.",
         ),
         "price_source": column("text", "`target_price`, the prices file, or the months of purchases."),
-        **_figures(energy_gj="Quantity times heating value.", co2_t="Quantity times CO2 factor."),
-        **_figures(cost="Quantity times price."),
+        **figure_columns(energy_gj="Quantity times heating value.", co2_t="Quantity times CO2 factor."),
+        **figure_columns(cost="Quantity times price."),
     },
     key=(*_FURNACE_KEY, "phase", "fuel"),
 )
@@ -156,9 +148,9 @@ MONTHLY = table(
         "month": _MONTH,
         "fuel": _FUEL,
         "fiscal_year": column("fiscal_year", "Named for the year in which it starts.", required=True),
-        **_figures(quantity="Fuel, in `unit`."),
+        **figure_columns(quantity="Fuel, in `unit`."),
         "unit": _UNIT,
-        **_figures(
+        **figure_columns(
             energy_gj="Gross heat.", co2_t="CO2.", amount="What was paid. Blank unless all of the fuel has an amount."
         ),
     },
@@ -175,7 +167,7 @@ SITES = table(
 PORTFOLIO = table(
     "portfolio",
     "One row: the sums of all `ok` furnaces, and how many they cover.",
-    {**_AS_OF, "name": column("text", "The portfolio's name."), **_counts(site_count="All sites."), **_TOTALS},
+    {**_AS_OF, "name": column("text", "The portfolio's name."), **count_columns(site_count="All sites."), **_TOTALS},
 )
 
 ISSUES = table(
@@ -211,11 +203,11 @@ MONITORING = table(
         "month": _MONTH,
         "method": _METHOD,
         "is_complete": column("flag", "The month has all its records. If not, it shows no reduction.", required=True),
-        **_figures(
+        **figure_columns(
             production="Output, for a replaced furnace, in `production_unit`.",
         ),
         "production_unit": column("text", "As in the production file."),
-        **_figures(
+        **figure_columns(
             grid_t_per_kwh="The grid factor applied, for a replaced furnace that uses or used electricity.",
             marginal_t_per_kwh="The marginal factor that went into it.",
             all_source_t_per_kwh="The all-source factor that went into it.",
@@ -249,13 +241,13 @@ MONITORING_YEARLY = table(
         **_FURNACE,
         "fiscal_year": column("fiscal_year", "Named for the year in which it starts.", required=True),
         "method": _METHOD,
-        **_counts(
+        **count_columns(
             months_monitored="The year's whole months since the change, so far.",
             months_covered="Those of them that have all their records. The sums cover only these.",
         ),
-        **_figures(production="Output, for a replaced furnace, in `production_unit`."),
+        **figure_columns(production="Output, for a replaced furnace, in `production_unit`."),
         "production_unit": column("text", "As in the production file."),
-        **_figures(
+        **figure_columns(
             baseline_energy_gj="Heat that the furnace would have used without the change.",
             baseline_co2_t="CO2 without the change.",
             project_energy_gj="Heat bought.",
@@ -276,15 +268,17 @@ INTENSITIES = table(
     {
         **_FURNACE,
         "fuel": _FUEL,
-        **_figures(
+        **figure_columns(
             recorded_quantity="The bills of the furnace's `intensity_months`, or all the loads of the year before.",
             share="The share of that which counts: 1, or for loads the share of their months that are among those.",
             quantity="Their product: the fuel used before the change, in `unit`.",
         ),
         "unit": _UNIT,
-        **_figures(energy_gj="Its gross heat.", co2_t="Its CO2.", production_before="The output of those months."),
+        **figure_columns(
+            energy_gj="Its gross heat.", co2_t="Its CO2.", production_before="The output of those months."
+        ),
         "production_unit": column("text", "As in the production file."),
-        **_figures(intensity="GJ of fuel, or MWh of electricity, per unit of production."),
+        **figure_columns(intensity="GJ of fuel, or MWh of electricity, per unit of production."),
     },
     key=(*_FURNACE_KEY, "fuel"),
 )
@@ -356,7 +350,7 @@ RECORDS = table(
         "charge_type": column("text", "As written."),
         "estimated": column("flag", "As written."),
         "submeter_of": column("id", "As written."),
-        **_figures(
+        **figure_columns(
             meter_reading="As written.",
             previous_reading="The row's own, or the reading of the row before.",
             meter_multiplier="The row's own, or the last one given for its meter.",
@@ -380,7 +374,7 @@ RECORDS = table(
         "tax_rate_pct": column("number", "The rate of the consumption tax that was taken off. Blank if none was."),
         "input_amount": column("number", "The amount as read, without consumption tax, in `amount_currency`."),
         "amount_currency": column("id", "Blank: the portfolio's."),
-        **_figures(
+        **figure_columns(
             exchange_rate="The portfolio's currency per unit of `amount_currency`.",
             amount="What was paid, without consumption tax. For a sub-meter, its part of the site's bill.",
             fixed_amount="The part of `amount` that does not grow with quantity.",

@@ -79,11 +79,12 @@ def description_of(origins: list[Origin]) -> dict[str, Any]:
     if not rest:
         return first
     lines = {name: [each[name].splitlines() for each in descriptions] for name in ("columns", "assumed")}
-    unused = set(origins[0].unused).intersection(*(origin.unused for origin in origins))
+    own, *others = (origin.unused for origin in origins)
+    unused = [header for header in own if all(header in other for other in others)]
     return (
         first
-        | {name: "\n".join(dict.fromkeys(chain.from_iterable(own))) for name, own in lines.items()}
-        | {"unused_columns": "\n".join(header for header in origins[0].unused if header in unused)}
+        | {name: "\n".join(dict.fromkeys(chain.from_iterable(each))) for name, each in lines.items()}
+        | {"unused_columns": "\n".join(unused)}
     )
 
 

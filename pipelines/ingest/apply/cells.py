@@ -136,8 +136,11 @@ def _row_labels(rows: Sequence[Row], span: range, table: TableRecipe, context: C
     used = [at for place in table.fields.values() for at in place.columns]
     for name, place in table.fields.items():
         for part, at in enumerate(place.columns):
-            texts = _column(body, at, table) if place.fill else [row[at] if at < len(row) else "" for row in body]
-            texts = texts if name != "day" and context.kinds.get(name) in NUMERIC else without_dittos(texts)
+            if place.fill:
+                texts = _column(body, at, table)
+            else:
+                texts = [row[at] if at < len(row) else "" for row in body]
+                texts = texts if name != "day" and context.kinds.get(name) in NUMERIC else without_dittos(texts)
             is_within = place.within or (used.count(at) > 1 and name in ("site_id", "furnace_id", "fuel", "unit"))
             if place.means or is_within or name == "measure":
                 meaning = _meaning(name, place, context, is_within=is_within)

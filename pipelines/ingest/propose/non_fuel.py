@@ -56,17 +56,18 @@ def leave_out_other_goods(body: Body, reader: Headings, *, is_wide: bool) -> Non
         return
     column, units = body.fields["fuel"], body.of("unit")
     texts = body.texts(column.at)
+    names = {texts[index] for index in body.kept}
     unknown = {
-        text for text in {texts[index] for index in body.kept}
+        text for text in names
         if not is_blank(text) and not lexicon.fuel_and_unit(text)[0] and not lexicon.own("fuels", text)
     }  # fmt: skip
-    figureless = {texts[index] for index in body.kept} - {texts[index] for index in body.kept if body.has_figure(index)}
+    figureless = names - {texts[index] for index in body.kept if body.has_figure(index)}
     body.leave_out(
         body.having(column.at, (t for t in unknown & figureless if pattern("stock").search(t))), DROPPED, column.at
     )
     counted = {text for text, unit in zip(texts, units, strict=True) if pattern("count_unit").search(unit)}
-    measured = {text for text, unit in zip(texts, units, strict=True) if not pattern("count_unit").search(unit)}
-    goods = {text for text in unknown if pattern("other_goods").search(plain(text)) or text in counted - measured}
+    counted -= {text for text, unit in zip(texts, units, strict=True) if not pattern("count_unit").search(unit)}
+    goods = {text for text in unknown if pattern("other_goods").search(plain(text)) or text in counted}
     users = body.of("furnace_id")
     if any(reader.of(user).furnace for user in set(users)):  # what no registered furnace gets is not its fuel
         goods |= unknown - {text for text, user in zip(texts, users, strict=True) if _may_be_furnace(user, reader)}

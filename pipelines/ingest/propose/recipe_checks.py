@@ -23,12 +23,7 @@ def with_columns(
     """The table with a column in place of each header's text, after a check of what it expects."""
     width = len(head[0]) if head else 0
     above = head[: table.rows.first] if table.rows and table.rows.first else head
-    known = {
-        fold(text): at
-        for row in (*above[::-1][:40][::-1], headers)
-        for at, text in reversed(list(enumerate(row)))
-        if text
-    }
+    known = {fold(text): at for row in (*above[-40:], headers) for at, text in reversed(list(enumerate(row))) if text}
 
     def column(header: str, field: str | None = None) -> int:
         if fold(header) not in known:
@@ -82,7 +77,8 @@ def _unknown_words(table: TableRecipe, reader: Headings) -> Iterator[Doubt]:
 def _misspelt(match: Match, head: Sequence[Row]) -> Iterator[Doubt]:
     """A word that no row has may just not have come yet, unless a row has nearly that word."""
     texts = {cell_at(head, row, match.column) for row in range(len(head))} if match.column is not None else set()
-    others = [text for text in texts if text and not matcher(match.texts)(text)]
+    is_matched = matcher(match.texts)
+    others = [text for text in texts if text and not is_matched(text)]
     for word in (
         word for word in match.texts if not any(map(matcher([word]), texts)) and not re.search("[0-9*]", word)
     ):
